@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
-from math import copysign, inf, isfinite, sqrt
+from math import inf, isfinite, sqrt
 
 from scipy import optimize, special
 
 from epilib._newton import newton
+from epilib._roots import doubling, first_root
 
 # A 95% interval holds the values whose profile is within this of the maximum.
 _DROP = float(special.chdtri(1, 0.05)) / 2
@@ -187,10 +188,5 @@ def _climb(height: Callable[[float], float], x: float, p: Parameter, tolerance: 
 
 def _cross(margin: Callable[[float], float], inside: float, edge: float) -> float:
     """Where ``margin`` falls to zero on the way to ``edge``, or the edge if it never does."""
-    step = 4 * _FIRST_STEP
-    while inside != edge:
-        outside = edge if abs(edge - inside) <= step else inside + copysign(step, edge - inside)
-        if margin(outside) < 0:
-            return float(optimize.brentq(margin, inside, outside, xtol=1e-9))
-        inside, step = outside, 2 * step
-    return edge
+    root = first_root(margin, inside, doubling(inside, edge, 4 * _FIRST_STEP), 1e-9)
+    return edge if root is None else root

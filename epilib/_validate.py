@@ -11,8 +11,10 @@ from epilib._types import Array, Distribution, FloatOrArray, Seed
 
 # Published tables are rounded, so their probabilities seldom add up to exactly 1.
 _ROUNDING = 0.01
-_MAX_SWEEP = 10_000_000
+MAX_SWEEP = 10_000_000
 _MAX_ENTRIES = 100_000_000
+#: Products and ratios of a few numbers within this factor of 1 cannot overflow.
+LARGEST = 1e50
 
 
 def fits_in_memory(name: str, value: Any) -> None:
@@ -94,7 +96,17 @@ def integer(name: str, value: Any, **conditions: Any) -> int:
 
 def scale(name: str, value: Any) -> float:
     """One positive number whose powers and ratios stay within floating point."""
-    return number(name, value, above=0, at_least=1e-50, at_most=1e50)
+    return number(name, value, above=0, at_least=1 / LARGEST, at_most=LARGEST)
+
+
+def times(days: Any, step: Any, most: int) -> Array:
+    """From 0 to the first multiple of ``step`` that reaches ``days``, in ``most`` steps at most."""
+    days, step = scale("days", days), scale("step", step)
+    if days / step > most:
+        raise ValueError(f"days / step must be at most {most:,}; got {days:g} / {step:g}")
+    steps = int(np.ceil(days / step * (1 - 1e-12)))
+    # Rounded, so that the row for day 0.3 is not labelled 0.30000000000000004.
+    return (step * np.arange(steps + 1)).round(11 - int(np.log10(steps * step)))
 
 
 def flag(name: str, value: Any) -> None:
@@ -119,9 +131,9 @@ def broadcast(**arrays: Array) -> tuple[Array, ...]:
     except ValueError:
         fault = "broadcast together"
     else:
-        if size <= max(_MAX_SWEEP, *(x.size for x in arrays.values())):
+        if size <= max(MAX_SWEEP, *(x.size for x in arrays.values())):
             return tuple(np.broadcast_arrays(*arrays.values()))
-        fault = f"broadcast to at most {_MAX_SWEEP:,} entries"
+        fault = f"broadcast to at most {MAX_SWEEP:,} entries"
     shapes = ", ".join(f"{name} has shape {x.shape}" for name, x in arrays.items())
     raise ValueError(f"the arguments must {fault}, but {shapes}")
 
@@ -179,6 +191,15 @@ def distribution(name: str, value: Any) -> Distribution:
             "use a family on the positive numbers, such as the gamma"
         )
     return value
+
+
+def mean(name: str, value: Distribution) -> float:
+    """The mean of a checked distribution, which must be finite."""
+    with np.errstate(all="ignore"):
+        found = float(value.mean())
+    if not 0 < found < math.inf:
+        raise ValueError(f"{name} must have a finite mean; got {found}")
+    return found
 
 
 def probabilities(name: str, value: Any) -> Array:

@@ -51,7 +51,7 @@ class Markdown:
                 # Jupyter pairs dollars even when they are escaped, but not across an element.
                 return plain.replace("<", "&lt;").replace("$", "<span>&#36;</span>")
             case nodes.math():
-                return f"${_one_line(node)}$"
+                return f"${one_line(node)}$"
             case nodes.reference() | addnodes.download_reference():
                 return self.link(node, text)
             case nodes.literal() if "xref" not in node["classes"]:
@@ -92,7 +92,7 @@ class Markdown:
     def _equation(self, node: nodes.Element) -> str:
         # On one line, since Jupyter would read a quotation's next ">" as part of the formula.
         tag = rf" \tag{{{self.equation_number(node)}}}" if node.get("number") else ""
-        return f"$${_one_line(node)}{tag}$$"
+        return f"$${one_line(node)}{tag}$$"
 
     def _list(self, node: nodes.Element) -> str:
         items = []
@@ -118,5 +118,5 @@ def section_number(env: BuildEnvironment, docname: str) -> str:
     return ".".join(map(str, env.toc_secnumbers.get(docname, {}).get("") or ()))
 
 
-def _one_line(node: nodes.Node) -> str:
+def one_line(node: nodes.Node) -> str:
     return " ".join(node.astext().split())

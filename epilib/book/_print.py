@@ -13,6 +13,7 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx_exercise.nodes import solution_node
 
 from epilib.book import _tables
+from epilib.book._markdown import one_line
 
 _ELEMENTS = {
     "papersize": "a4paper",
@@ -48,8 +49,7 @@ class _ForPaper(SphinxPostTransform):
             solution.replace_self(nodes.container("", _latex(r"\booksolution"), *solution[1:]))
         for equation in self.document.findall(nodes.math_block):
             if not equation.get("nowrap"):
-                formula = " ".join(equation.astext().split())
-                equation[:] = [nodes.Text(rf"\bookequation{{{formula}}}")]
+                equation[:] = [nodes.Text(rf"\bookequation{{{one_line(equation)}}}")]
         for image in self.document.findall(nodes.image):
             image.attributes.pop("height", None)
             image.attributes |= {"width": "82%", "align": "center"}

@@ -2,9 +2,10 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from epilib import _transform, _validate
+from epilib._roots import first_root
+from epilib._sweep import sweep
 from epilib._types import Distribution, FloatOrArray
 
 _LOG_LARGEST = 700.0
@@ -65,8 +66,7 @@ def growth_rate(R: ArrayLike, interval: Distribution | ArrayLike) -> FloatOrArra
                 f"got {numbers.max():g}, which makes infinitely many cases within a day"
             )
     with np.errstate(all="ignore"):
-        rates = [_solve(transform, value) for value in numbers.ravel()]
-    return _validate.result(np.reshape(rates, numbers.shape))
+        return sweep(lambda R: _solve(transform, R), R=numbers)
 
 
 def _transform_of(interval: Distribution | ArrayLike) -> _transform.Transform:
@@ -92,11 +92,8 @@ def _solve(transform: _transform.Transform, R: float) -> float:
     else:
         near_edge = -transform.decay * (1 - 0.5 ** np.r_[1:50:4, np.inf])
         candidates = np.maximum(2 * guess, near_edge[near_edge < 0])
-    inside = 0.0
-    for outside in candidates:
-        if excess(outside) * (R - 1) <= 0:
-            return float(optimize.brentq(excess, inside, outside, xtol=1e-300, rtol=1e-13))
-        inside = outside
+    if (rate := first_root(excess, 0.0, candidates, 1e-300)) is not None:
+        return rate
     if R > 1:
         raise ValueError(f"R must give a rate within the range of floating point; got {R:g}")
     raise ValueError(

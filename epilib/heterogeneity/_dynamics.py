@@ -48,7 +48,7 @@ def simulate(
     model
         ``"infectivity"``, ``"susceptibility"`` or ``"network"``.
     days
-        The last time, which is a whole number of steps.
+        The times run from 0 to the first multiple of ``step`` that reaches ``days``.
     gamma
         Rate of recovery, per day, from 1e-6 to 1e6.
     infected
@@ -102,7 +102,7 @@ def simulate(
     else:
         raise ValueError(f"trait must be a number with method={method!r}; got a distribution")
 
-    times = _times(days, step, _MOST_CELLS // max(count, 10))
+    times = _validate.times(days, step, _MOST_CELLS // max(count, 10))
     rate: FloatOrArray = beta
     if contacts is None:
         least = seed
@@ -128,16 +128,6 @@ def simulate(
         }
     table = np.column_stack(list(columns.values()))
     return pd.DataFrame(table, index=pd.Index(times, name="time"), columns=list(columns))
-
-
-def _times(days: float, step: float, most: int) -> Array:
-    days = _validate.number("days", days, above=0)
-    steps = days / step
-    if steps > most:
-        raise ValueError(f"days / step must be at most {most:,} for this trait; got {steps:.6g}")
-    if abs(steps - round(steps)) >= 1e-9 * steps:
-        raise ValueError(f"days must be a whole number of steps; got {days:g} with step {step:g}")
-    return days * np.arange(round(steps) + 1) / round(steps)
 
 
 def _level(contacts: Callable[[float], float]) -> Callable[[float], float]:

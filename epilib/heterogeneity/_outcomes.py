@@ -1,15 +1,15 @@
 """Where an epidemic turns and where it ends, without following it in time."""
 
-from collections.abc import Callable, Iterable
-from itertools import repeat
+from collections.abc import Callable
+from functools import partial
 from math import exp, expm1, log
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from epilib import _validate
+from epilib._roots import doubling, first_root
+from epilib._sweep import sweep
 from epilib._types import FloatOrArray
 from epilib.heterogeneity._traits import LARGEST_CV2, MODELS, Gamma, Trait, is_pair, parse
 
@@ -36,7 +36,7 @@ def herd_immunity_threshold(R0: ArrayLike, trait: Any, model: str) -> FloatOrArr
     >>> round(herd_immunity_threshold(2.5, ([0.5, 1, 2], [0.25, 0.5, 0.25]), "network"), 3)
     0.463
     """
-    return _sweep(_threshold, R0, trait, model)
+    return _outcome(_threshold, R0, trait, model)
 
 
 def final_size(R0: ArrayLike, trait: Any, model: str) -> FloatOrArray:
@@ -49,7 +49,7 @@ def final_size(R0: ArrayLike, trait: Any, model: str) -> FloatOrArray:
     >>> final_size(3, [0, 1], "network").round(4).tolist()
     [0.9405, 0.5426]
     """
-    return _sweep(_final_size, R0, trait, model)
+    return _outcome(_final_size, R0, trait, model)
 
 
 def _threshold(R0: float, trait: Trait, infectivity: int) -> float:
@@ -72,35 +72,28 @@ def _force(fraction: Callable[[float], float], R0: float) -> float:
         return fraction(exp(log_A)) - (R0 - 1) / R0
 
     near = log(R0 - 1)
-    step = -1.0 if excess(near) > 0 else 1.0
-    while excess(near + step) * step < 0:
-        near, step = near + step, 2 * step
-        if abs(near + step) > 300:
-            raise RuntimeError("the search for the cumulative force of infection did not converge")
-    return exp(optimize.brentq(excess, near, near + step, xtol=1e-13))
+    root = first_root(excess, near, doubling(near, -300 if excess(near) > 0 else 300, 1), 1e-13)
+    if root is None:
+        raise RuntimeError("the search for the cumulative force of infection did not converge")
+    return exp(root)
 
 
-def _sweep(
+def _outcome(
     outcome: Callable[[float, Trait, int], float], R0: ArrayLike, trait: Any, model: str
 ) -> FloatOrArray:
     susceptibility, infectivity = MODELS[_validate.choice("model", model, MODELS)]
     R = _validate.array("R0", R0, at_least=0, at_most=1e6)
-    traits: Iterable[Trait]
+
+    def one(R0: float, people: Trait) -> float:
+        if not susceptibility:  # the cases are a fair sample of everyone, so only the mean matters
+            people = Gamma(0.0)
+        return min(outcome(R0, people, infectivity), 1.0) if R0 > 1 else 0.0
+
     if _validate.is_distribution(trait) or is_pair(trait):
-        traits = repeat(parse(trait, model))
-    else:
-        cv2 = _validate.array("trait", trait, at_least=0, at_most=LARGEST_CV2)
-        if cv2.ndim > 1:
-            raise ValueError(
-                f"trait must be numbers in a flat sequence, or (values, weights); "
-                f"got shape {cv2.shape}"
-            )
-        R, cv2 = _validate.broadcast(R0=R, trait=cv2)
-        traits = (Gamma(float(value)) for value in cv2.flat)
-    if not susceptibility:  # the cases are a fair sample of everyone, so only the mean matters
-        traits = repeat(Gamma(0.0))
-    values = (
-        min(outcome(float(r), one, infectivity), 1.0) if r > 1 else 0.0
-        for r, one in zip(R.flat, traits, strict=False)
-    )
-    return _validate.result(np.fromiter(values, float).reshape(R.shape))
+        return sweep(partial(one, people=parse(trait, model)), R0=R)
+    cv2 = _validate.array("trait", trait, at_least=0, at_most=LARGEST_CV2)
+    if cv2.ndim > 1:
+        raise ValueError(
+            f"trait must be numbers in a flat sequence, or (values, weights); got shape {cv2.shape}"
+        )
+    return sweep(lambda R0, cv2: one(R0, Gamma(cv2)), R0=R, trait=cv2)

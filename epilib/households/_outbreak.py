@@ -1,15 +1,12 @@
 """The size of an outbreak in one household."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from epilib import _validate
+from epilib._sweep import sweep
 from epilib._types import Array, Distribution, FloatOrArray
 from epilib.households import _arguments, _escapes
-
-_MAX_ENTRIES = 10_000_000
 
 
 def final_size(size: int, p: ArrayLike, *, primary: int = 1, model: str = "reed-frost") -> Array:
@@ -43,7 +40,7 @@ def final_size(size: int, p: ArrayLike, *, primary: int = 1, model: str = "reed-
             return np.r_[np.zeros(primary), _by_generation(escapes)[::-1]]
         return _case_by_case(size, np.r_[np.zeros(size - primary), 1.0], escapes)
 
-    return _sweep(one, size, p=_arguments.probability("p", p))
+    return sweep(one, size + 1, p=_arguments.probability("p", p))
 
 
 def community_final_size(size: int, B: ArrayLike, Q: ArrayLike) -> Array:
@@ -70,7 +67,7 @@ def community_final_size(size: int, B: ArrayLike, Q: ArrayLike) -> Array:
         start = _escapes.binomial(size, 1 - B, B)[size]
         return _case_by_case(size, start, _escapes.binomial(size, 1 - Q, Q))
 
-    return _sweep(one, size, B=_arguments.probability("B", B), Q=_arguments.probability("Q", Q))
+    return sweep(one, size + 1, B=_arguments.probability("B", B), Q=_arguments.probability("Q", Q))
 
 
 def mean_outbreak_size(
@@ -135,16 +132,3 @@ def _by_generation(escapes: Array) -> Array:
         reached[:s] += reached[s] * escapes[s, :s]
     result = reached * escapes.diagonal()
     return result / result.sum()
-
-
-def _sweep(one: Callable[..., Array], size: int, **parameters: Array) -> Array:
-    arrays = _validate.broadcast(**parameters)
-    if arrays[0].size * (size + 1) > _MAX_ENTRIES:
-        raise ValueError(
-            f"{' and '.join(parameters)} must ask for at most {_MAX_ENTRIES:,} probabilities; got "
-            f"{arrays[0].size:,} settings of {size + 1:,} each"
-        )
-    result = np.empty((*arrays[0].shape, size + 1))
-    for at in np.ndindex(arrays[0].shape):
-        result[at] = one(*(float(x[at]) for x in arrays))
-    return result

@@ -51,7 +51,7 @@ def reproduction_number(
         return lambda contacts, v: contacts * remaining(v)
 
     v = _arguments.probability("coverage", coverage)
-    return _sweep(solver, sizes, global_rate, local_rate, period, coverage=v)
+    return _by_local_rate(solver, sizes, global_rate, local_rate, period, coverage=v)
 
 
 def attack_rate(
@@ -83,7 +83,7 @@ def attack_rate(
 
         return lambda contacts: _root(lambda z: excess(z, contacts))
 
-    return _sweep(solver, sizes, global_rate, local_rate, period)
+    return _by_local_rate(solver, sizes, global_rate, local_rate, period)
 
 
 def critical_coverage(
@@ -114,7 +114,7 @@ def critical_coverage(
         remaining = plan(households, _load(table))
         return lambda contacts: _root(lambda v: contacts * remaining(v) - 1)
 
-    return _sweep(solver, sizes, global_rate, local_rate, period)
+    return _by_local_rate(solver, sizes, global_rate, local_rate, period)
 
 
 def _load(table: Array) -> Array:
@@ -130,7 +130,7 @@ def _root(falling: Callable[[float], float]) -> float:
     return float(optimize.brentq(falling, 0, 1, xtol=1e-18, maxiter=500))
 
 
-def _sweep(
+def _by_local_rate(
     solver: Callable[[Array, Array], Callable[..., float]],
     sizes: Any,
     global_rate: ArrayLike,
@@ -146,9 +146,7 @@ def _sweep(
         **more,
     )
     period = _arguments.period(period)
-    days = period if isinstance(period, float) else float(period.mean())
-    if not np.isfinite(days):
-        raise ValueError(f"period must have a finite mean; got {days}")
+    days = period if isinstance(period, float) else _validate.mean("period", period)
     _validate.number(
         "global_rate times the mean period", float(outside.max()) * days, at_most=1e100
     )

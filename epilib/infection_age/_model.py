@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from epilib import _validate
+from epilib._sweep import sweep
 from epilib._types import Distribution, FloatOrArray
 from epilib.infection_age._course import course, horizon, rate_of
 from epilib.infection_age._schemes import (
@@ -156,17 +157,11 @@ def reproduction_number(
         return _validate.result(numbers * share(isolation))
     rates = _validate.array("isolation", isolation, at_least=0)
     _validate.broadcast(R0=numbers, isolation=rates)
-    return _validate.result(numbers * np.reshape([share(x) for x in rates.flat], rates.shape))
+    return _validate.result(numbers * sweep(share, isolation=rates))
 
 
 def _times(days: Any, step: Any) -> pd.Index:
-    days, step = _validate.scale("days", days), _validate.scale("step", step)
-    if days / step > _MAX_STEPS:
-        raise ValueError(f"days / step must be at most {_MAX_STEPS:,}; got {days:g} / {step:g}")
-    steps = int(np.ceil(days / step * (1 - 1e-12)))
-    # Rounded, so that the row for day 0.3 is not labelled 0.30000000000000004.
-    times = (step * np.arange(steps + 1)).round(11 - int(np.log10(steps * step)))
-    return pd.Index(times, name="time")
+    return pd.Index(_validate.times(days, step, _MAX_STEPS), name="time")
 
 
 def _solve(

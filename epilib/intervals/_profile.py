@@ -52,8 +52,7 @@ def infectiousness_profile(
 
 def _period(name: str, value: Any) -> Distribution:
     period = _validate.distribution(name, value)
-    if not np.isfinite(period.mean()):
-        raise ValueError(f"{name} must have a finite mean; got {period.mean()}")
+    _validate.mean(name, period)
     return period
 
 

@@ -11,10 +11,9 @@ import numpy as np
 
 from epilib import _validate
 from epilib._types import Array
+from epilib._validate import LARGEST
 
 MOST_TYPES = 5000
-#: Products and ratios of a few numbers within this factor of 1 cannot overflow.
-LARGEST = 1e50
 
 
 def is_symbolic(value: Any) -> bool:

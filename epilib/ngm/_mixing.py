@@ -39,7 +39,7 @@ def from_contacts(
     """
     C = _arguments.matrix("contacts", contacts)
     N = _arguments.population(population, contacts, len(C))
-    R0 = _validate.number("R0", R0, at_least=0, at_most=_arguments.LARGEST)
+    R0 = _validate.number("R0", R0, at_least=0, at_most=_validate.LARGEST)
     _validate.flag("symmetrise", symmetrise)
     N = N / N.max()
     totals = N[:, None] * C

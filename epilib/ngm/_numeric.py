@@ -5,8 +5,8 @@ from math import inf
 import numpy as np
 
 from epilib._types import Array
+from epilib._validate import LARGEST
 from epilib.ngm import _graph
-from epilib.ngm._arguments import LARGEST
 
 #: A spectral radius this close to 1 cannot be told from it.
 ROUNDING = 1e-14

@@ -35,7 +35,7 @@ def next_generation_matrix(M: Any, Q: Any) -> Any:
         return _symbolic.next_generation_matrix(M, Q)
     births, moves = (
         _arguments.matrix("M", M),
-        _arguments.matrix("Q", Q, at_least=-_arguments.LARGEST),
+        _arguments.matrix("Q", Q, at_least=-_validate.LARGEST),
     )
     _arguments.same_shape(births, moves)
     _arguments.same_order("Q", getattr(Q, "index", None), M)

@@ -1,7 +1,6 @@
 """What a negative binomial offspring distribution implies."""
 
 from bisect import bisect_left
-from collections.abc import Callable
 from math import exp, expm1, inf, log1p
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from epilib import _validate
+from epilib._sweep import sweep
 from epilib._types import Array, FloatOrArray
 
 
@@ -29,7 +29,7 @@ def extinction_probability(R: ArrayLike, k: ArrayLike, initial: ArrayLike = 1) -
     >>> round(extinction_probability(4, 1), 6)
     0.25
     """
-    return _sweep(
+    return sweep(
         lambda R, k, initial: exp(-initial * _minus_log_extinction(R, k)),
         R=_validate.array("R", R, at_least=0, at_most=1e6),
         k=_dispersion(k),
@@ -61,18 +61,12 @@ def share_of_cases(
     (0.264, 0.316)
     """
     _validate.flag("expected", expected)
-    return _sweep(
+    return sweep(
         _expected_share if expected else _realised_share,
         R=_validate.array("R", R, above=0, at_most=1e6),
         k=_dispersion(k),
         transmission=_validate.array("transmission", transmission, at_least=0, at_most=1),
     )
-
-
-def _sweep(function: Callable[..., float], **arrays: Array) -> FloatOrArray:
-    arguments = _validate.broadcast(**arrays)
-    values = map(function, *(map(float, x.flat) for x in arguments))
-    return _validate.result(np.fromiter(values, float).reshape(arguments[0].shape))
 
 
 def _dispersion(k: ArrayLike) -> Array:

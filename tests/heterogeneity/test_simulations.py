@@ -136,7 +136,6 @@ def test_a_seed_fixes_the_run():
         ({"trait": stats.pareto(2.2)}, "largest value"),
         ({"trait": (np.arange(3000), np.ones(3000))}, "at most 2,000 values"),
         ({"classes": 2}, "more classes"),
-        ({"days": 10.5}, "whole number of steps"),
         ({"days": 1e12}, "days / step must be at most"),
         ({"infected": 0}, "infected must be at least"),
         ({"gamma": 0}, "gamma must be at least"),
@@ -156,3 +155,8 @@ def test_bad_input_is_named(change, message):
 def test_a_bad_population_is_named(options, message):
     with pytest.raises(ValueError, match=message):
         simulate_individuals(3, 1, "network", **options)
+
+
+def test_the_times_run_to_the_first_step_that_reaches_days():
+    path = simulate(3, 1, "network", days=0.25, step=0.1)
+    assert path.index.tolist() == [0, 0.1, 0.2, 0.3]
