@@ -2,24 +2,18 @@
 
 import numpy as np
 import pandas as pd
-from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 from scipy import special
 
 from epilib import _validate
 from epilib._cases import daily_cases
-from epilib._integrate import TAIL, lag_weights
+from epilib._discretise import TAIL, lag_weights
 from epilib._types import Array, Distribution
 
 __all__ = ["case", "instantaneous"]
 
 _COLUMNS = pd.Index(["mean", "sd", "lower", "upper"])
 _LEVELS = np.array([[0.025], [0.975]])
-# From a shape of 4 on, a gamma's quantile over its mean is a polynomial in 4 / sqrt(shape) - 1, to
-# 1e-13. That is ten times as fast as inverting the distribution function for each day.
-_NODES = chebyshev.chebpts1(15)
-_SHAPES = 16 / (_NODES + 1) ** 2
-_QUANTILES = chebyshev.chebfit(_NODES, (special.gammaincinv(_SHAPES, _LEVELS) / _SHAPES).T, 14)
 
 
 def instantaneous(
@@ -67,7 +61,7 @@ def instantaneous(
     pressure[pressure == 0] = np.nan
     shape = (prior_mean / prior_sd) ** 2 + _window_sums(counts, window)
     scale = 1 / (prior_mean / prior_sd**2 + pressure)
-    columns = np.vstack([shape, np.sqrt(shape), _gamma_limits(shape)]) * scale
+    columns = np.vstack([shape, np.sqrt(shape), special.gammaincinv(shape, _LEVELS)]) * scale
     return pd.DataFrame(columns.T, index=days.copy(), columns=_COLUMNS.copy(), copy=False)
 
 
@@ -138,16 +132,6 @@ def _prepare(
             "give more days or a shorter window"
         )
     return counts, days, w, window
-
-
-def _gamma_limits(shape: Array) -> Array:
-    """The 2.5% and 97.5% points of gamma distributions of scale 1."""
-    limits = shape * chebyshev.chebval(4 / np.sqrt(np.maximum(shape, 4)) - 1, _QUANTILES)
-    small = shape < 4
-    if small.any():
-        values, which = np.unique(shape[small], return_inverse=True)
-        limits[:, small] = special.gammaincinv(values, _LEVELS)[:, which]
-    return limits
 
 
 def _pressure(counts: Array, w: Array) -> Array:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import fft, interpolate, signal
 
 from epilib import _validate
-from epilib._integrate import lag_weights
+from epilib._discretise import lag_weights
 from epilib._types import Array, Distribution, FloatOrArray
 from epilib.growth._rates import growth_rate
 

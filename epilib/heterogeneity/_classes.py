@@ -1,23 +1,20 @@
 """A few classes of people that stand for a continuous trait."""
 
 import numpy as np
-from scipy import linalg, special
+from scipy import linalg
 
-from epilib._integrate import landmarks
-from epilib._types import Array, Distribution
+from epilib._types import Array
 
-_NODES, _WEIGHTS = special.roots_sh_legendre(10)
-_LADDER = np.r_[0.0, 2.0 ** np.arange(-40, 31)]
+_LARGEST = 2.0**30
 # The classes are spaced in log(1 + x / _KNEE): evenly near 0, and geometrically in the tail.
 _KNEE = 0.1
 
 
-def gauss_classes(
-    distribution: Distribution, mean: float, count: int, power: int, moment: float
-) -> tuple[Array, Array]:
-    """Gauss's rule for the distribution, scaled to mean 1. It must keep E[x^power] = ``moment``."""
-    x, w = _fine_rule(distribution, mean, power)
-    y, w = _compress(np.log1p(x / _KNEE), w, count)
+def gauss_classes(x: Array, w: Array, count: int, power: int) -> tuple[Array, Array]:
+    """Gauss's rule for many values of mean 1 and their weights. It must keep E[x^power]."""
+    moment = w @ x**power
+    matters = (w * (1 + x**power) > 1e-18) & (x < _LARGEST)
+    y, w = _compress(np.log1p(x[matters] / _KNEE), w[matters] / w[matters].sum(), count)
     x = _KNEE * np.expm1(np.maximum(y, 0))
     kept = w @ x**power / moment
     if not abs(kept - 1) <= 1e-4:
@@ -26,20 +23,6 @@ def gauss_classes(
             f"moment of order {power}. Use more classes, or give a heavy tail a largest value"
         )
     return x / (w @ x), w
-
-
-def _fine_rule(distribution: Distribution, mean: float, power: int) -> tuple[Array, Array]:
-    """Each cell gets its exact probability, which tames a density that is infinite at one end."""
-    with np.errstate(all="ignore"):
-        edges = np.union1d(_LADDER * mean, landmarks(distribution))
-        below, above = distribution.cdf(edges), distribution.sf(edges)
-        mass = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
-        x = (edges[:-1, None] + np.diff(edges)[:, None] * _NODES)[mass > 0]
-        shape = np.clip(np.nan_to_num(distribution.pdf(x)), 1e-300, 1e300) * _WEIGHTS
-    w = shape / shape.sum(axis=1, keepdims=True) * mass[mass > 0, None]
-    x, w = x.ravel() / mean, w.ravel()
-    matters = w * (1 + x**power) > 1e-18
-    return x[matters], w[matters] / w[matters].sum()
 
 
 def _compress(y: Array, w: Array, count: int) -> tuple[Array, Array]:

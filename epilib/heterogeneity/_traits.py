@@ -5,7 +5,6 @@ After a cumulative force of infection A, a fraction exp(-A x) of the people with
 
 import reprlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from math import expm1, log1p
 from typing import Any
 
@@ -13,7 +12,7 @@ import numpy as np
 from scipy import special, stats
 
 from epilib import _validate
-from epilib._integrate import landmarks, pieces
+from epilib._discretise import points
 from epilib._types import Array, Distribution
 from epilib.heterogeneity._classes import gauss_classes
 
@@ -62,15 +61,15 @@ class Gamma(Trait):
 
     def wasted(self, A: float, power: int) -> float:
         repeats = float(_repeats(self._exponent(A, power)))
-        if self.cv2:
-            repeats += (1 / self.cv2 + power) * float(_repeats(-log1p(A * self.cv2)))
+        if self.cv2:  # u - log(1 + u), without the cancellation
+            u = A * self.cv2
+            repeats += (1 / self.cv2 + power) * (1 + u) * float(special.gammainc(2, log1p(u)))
         return repeats / (A * (1 + power * self.cv2))
 
     def classes(self, count: int, power: int) -> tuple[Array, Array]:
         if self.cv2 < 1e-5:  # two values give the first two moments, and the rest are negligible
             return 1 + np.sqrt(self.cv2) * np.array([-1.0, 1.0]), np.full(2, 0.5)
-        gamma = stats.gamma(1 / self.cv2, scale=self.cv2)
-        return gauss_classes(gamma, 1.0, count, power, self.moment(power))
+        return Continuous(stats.gamma(1 / self.cv2), power).classes(count, power)
 
     def sample(self, size: int, rng: np.random.Generator) -> Array:
         return rng.gamma(1 / self.cv2, self.cv2, size) if self.cv2 else np.ones(size)
@@ -113,52 +112,32 @@ class Discrete(Trait):
         return rng.choice(self.values, size, p=self.weights)
 
 
-class Continuous(Trait):
-    """E[g(x)] is the integral of g' P(X > x), which is bounded even where the density is not."""
+class Continuous(Discrete):
+    """So many values stand for the distribution that the averages keep about 12 digits."""
 
-    def __init__(self, distribution: Distribution) -> None:
-        self.distribution = distribution
+    def __init__(self, distribution: Distribution, order: int) -> None:
+        self.distribution, self.mean = distribution, _validate.mean("trait", distribution)
         with np.errstate(all="ignore"):
-            self.mean, variance = float(distribution.mean()), float(distribution.var())
-            if not 0 < self.mean < np.inf:
-                raise ValueError(f"trait must have a finite mean; got {self.mean}")
-            self.second = 1 + variance / self.mean**2 if variance >= 0 else np.inf
-            ladder = 2.0 ** np.arange(-70, 480)
-            alive = distribution.sf(ladder * self.mean) > 0
-        end = ladder.size if alive.all() else int(alive.argmin()) + 1
-        self.edges = np.union1d(np.r_[0.0, ladder[:end]], landmarks(distribution) / self.mean)
-
-    def _expect(self, slope: Callable[[Array], Array]) -> float:
-        survival = self.distribution.sf
-        return float(pieces(lambda x: slope(x) * survival(x * self.mean), self.edges).sum())
-
-    def moment(self, power: int) -> float:
-        return self.second if power == 2 else 1.0
-
-    def reached(self, A: float, power: int) -> float:
-        def slope(x: Array) -> Array:
-            infected = -np.expm1(-A * x)
-            return A * np.exp(-A * x) * x**power + power * x ** max(power - 1, 0) * infected
-
-        return self._expect(slope) / self.moment(power)
-
-    def wasted(self, A: float, power: int) -> float:
-        def slope(x: Array) -> Array:
-            return power * _repeats(A * x) / A - x**power * np.expm1(-A * x)
-
-        return self._expect(slope) / self.moment(power + 1)
-
-    def require_tail(self, power: int) -> None:
-        """Refuse a moment that is finite, but lies further out than floating point can follow."""
-        found = self._expect(lambda x: power * x ** (power - 1)) / self.moment(power)
+            second = 1 + float(distribution.var()) / self.mean / self.mean
+            if order == 2 and not 1 <= second < np.inf:
+                raise ValueError(
+                    "trait must have a finite variance in the network model, or R0 is infinite at "
+                    "any transmission rate; got an infinite one. Give it a largest value"
+                )
+            ladder = np.minimum(self.mean * 2.0 ** np.arange(-70, 480), 1e300)
+            # Beyond its first zero, a survival function may return rounding errors.
+            ladder = ladder[: np.r_[distribution.sf(ladder) > 0, False].argmin() + 1]
+        x, w = points(distribution, ladder)
+        found = w @ (x / self.mean) ** order / (second if order == 2 else 1)
         if abs(found - 1) > 1e-7:
             raise ValueError(
                 f"trait has too heavy a tail: integration finds {found:.8f} of its moment of order "
-                f"{power}. Give it a largest value"
+                f"{order}. Give it a largest value"
             )
+        super().__init__(x, w)
 
     def classes(self, count: int, power: int) -> tuple[Array, Array]:
-        return gauss_classes(self.distribution, self.mean, count, power, self.moment(power))
+        return gauss_classes(self.values, self.weights, count, power)
 
     def sample(self, size: int, rng: np.random.Generator) -> Array:
         return self.distribution.rvs(size=size, random_state=rng) / self.mean
@@ -170,14 +149,7 @@ def parse(trait: Any, model: str) -> Trait:
     if _validate.is_distribution(trait):
         if hasattr(trait, "pmf"):
             return _enumerate(trait)
-        found = Continuous(_validate.distribution("trait", trait))
-        if found.moment(order) == np.inf:
-            raise ValueError(
-                "trait must have a finite variance in the network model, or R0 is infinite at any "
-                "transmission rate; got an infinite one. Give it a largest value"
-            )
-        found.require_tail(order)
-        return found
+        return Continuous(_validate.distribution("trait", trait), order)
     if is_pair(trait):
         return Discrete(*trait)
     return Gamma(_validate.number("trait", trait, at_least=0, at_most=LARGEST_CV2))
@@ -223,6 +195,4 @@ def _enumerate(distribution: Distribution) -> Discrete:
 
 def _repeats(y: Any) -> Any:
     """y - 1 + exp(-y), the mean number of exposures after the first, without the cancellation."""
-    small = np.clip(y, -0.01, 0.01)
-    series = small**2 / 2 * special.hyp1f1(1, 3, -small)
-    return np.where(np.abs(y) < 0.01, series, y + np.expm1(-y))
+    return -y * np.expm1(-y) - special.gammainc(2, y)

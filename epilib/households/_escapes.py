@@ -9,12 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from epilib._integrate import landmarks
+from epilib._discretise import points
 from epilib._types import Array, Distribution
-
-_NODES, _WEIGHTS = special.roots_sh_legendre(16)
-_TOLERANCE = 1e-14
-_MAX_PANELS = 20_000
 
 
 def log_ways(n: Any, j: Any) -> Array:
@@ -66,30 +62,9 @@ def average(matrix: Array, values: Array) -> Array:
 def _doses(most: int, rate: float, period: Distribution) -> tuple[Array, Array]:
     """One quadrature rule, with positive weights, for the law of ``rate`` times the period."""
     # A binomial probability has about the same width everywhere on the arcsine scale.
-    angles = np.linspace(0, np.pi / 2, int(np.sqrt(most)) + 3)[:-1]
+    angles = np.linspace(0, np.pi / 2, int(np.sqrt(most)) + 3)[1:-1]
     grid = np.r_[-2 * np.log(np.cos(angles)), 2.0 ** np.arange(-70, 0), 1:50]
     with np.errstate(all="ignore"):
         times = grid / rate
-        end = times[np.isfinite(times)].max()
-        edges = np.unique(np.minimum(np.r_[times, landmarks(period)], end))
-        left, right = edges[:-1], edges[1:]
-        nodes, weights = [np.array([end])], [np.array([period.sf(end)])]
-        panels = 0
-        while left.size:
-            panels += left.size
-            if panels > _MAX_PANELS:
-                raise RuntimeError("the average over the infectious period did not converge")
-            width = right - left
-            x = left[:, None] + width[:, None] * _NODES
-            w = np.nan_to_num(period.pdf(x), posinf=0) * width[:, None] * _WEIGHTS
-            mass, total = np.maximum(period.cdf(right) - period.cdf(left), 0), w.sum(axis=1)
-            # Each panel gets its exact mass, so a misplaced share matters only if it is wide.
-            rough = abs(total - mass) * np.minimum(most * rate * width, 1) > _TOLERANCE
-            shares = np.where(total[:, None] > 0, w / total[:, None], _WEIGHTS)
-            done = ~rough & (mass > 0)
-            nodes.append(x[done].ravel())
-            weights.append((mass[:, None] * shares)[done].ravel())
-            # Off centre, because a symmetric rule cannot see a jump in the middle of a panel.
-            cut = (left + 0.45 * width)[rough]
-            left, right = np.r_[left[rough], cut], np.r_[cut, right[rough]]
-    return np.maximum(rate * np.concatenate(nodes), 1e-300), np.concatenate(weights)
+    days, weights = points(period, np.minimum(times, 1e300))
+    return np.maximum(rate * days, 1e-300), weights

@@ -3,7 +3,7 @@
 import numpy as np
 
 from epilib import _validate
-from epilib._integrate import TAIL, lag_weights
+from epilib._discretise import TAIL, lag_weights
 from epilib._types import Array, Distribution
 
 _MAX_DAYS = 1_000_000

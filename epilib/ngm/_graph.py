@@ -29,8 +29,5 @@ def loops(links: Any, chosen: list[int]) -> Iterator[tuple[list[int], list[int]]
 
 def reached(links: Any, start: Any) -> Any:
     """A mask of the types in the mask ``start`` and of all their descendants."""
-    seen, newest = start.copy(), start
-    while newest.any():
-        newest = links[:, newest].any(axis=1) & ~seen
-        seen |= newest
-    return seen
+    graph, sources = sparse.csr_array(links.T), np.flatnonzero(start)
+    return np.isfinite(csgraph.dijkstra(graph, indices=sources, min_only=True))
