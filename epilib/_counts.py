@@ -12,16 +12,17 @@ from epilib._types import Array, FloatOrArray
 DISPERSION = Parameter("k", 0.5, 0.0, 1e6, lambda x: 1 / x if x else inf, open_high=True)
 
 
-def log_probability(counts: Array, mean: FloatOrArray, inverse_k: float) -> Array:
+def log_probability(counts: Array, mean: FloatOrArray, inverse_k: FloatOrArray) -> Array:
     """Log-probabilities of counts whose variance is ``mean + inverse_k * mean**2``."""
+    k = 1 / np.maximum(inverse_k, 1e-50)
+    x = counts + k
+    # From k = 100 on the terms of the first would cancel badly, as they do in SciPy's nbinom.
+    direct = special.gammaln(x) - special.gammaln(k) - counts * np.log(k)
+    stirling = (x - 0.5) * np.log1p(counts / k) - counts + _tail(x) - _tail(k)
     poisson = special.xlogy(counts, mean) - special.gammaln(counts + 1)
-    if inverse_k == 0:
-        return poisson - mean
-    k = 1 / inverse_k
-    if k < 100:
-        rising = special.gammaln(counts + k) - special.gammaln(k) - counts * np.log(k)
-    else:  # Stirling's series for the same difference, whose terms would cancel badly
-        x = counts + k
-        rising = (x - 0.5) * np.log1p(counts / k) - counts
-        rising += (1 / x - 1 / k) / 12 - (x**-3 - k**-3) / 360 + (x**-5 - k**-5) / 1260
-    return poisson + rising - (counts + k) * np.log1p(mean * inverse_k)
+    return poisson + np.where(k < 100, direct, stirling) - x * np.log1p(mean / k)
+
+
+def _tail(x: FloatOrArray) -> FloatOrArray:
+    """The terms of Stirling's series for log Gamma(x) that vanish as x grows."""
+    return 1 / (12 * x) - x**-3 / 360 + x**-5 / 1260

@@ -103,7 +103,7 @@ def maximise(loglik: Callable[..., float], parameters: Sequence[Parameter]) -> F
 
     Newton's method settles a well-rounded top within the ranges. Any other is left to nested
     one-dimensional searches, which are slower but find a maximum on the edge of a range exactly.
-    Put first a parameter that often lies on an edge, so that Newton's method can do the rest.
+    Put last a parameter that often lies on an edge, so that Newton's method can do the rest.
     """
 
     def value(point: list[float]) -> float:
@@ -118,11 +118,11 @@ def maximise(loglik: Callable[..., float], parameters: Sequence[Parameter]) -> F
         start = [near[i] if near and i in free else x for i, x in enumerate(point)]
         if top := newton(value, start, {i: ranges[i] for i in free}, tolerance):
             return top
-        i, found = free[0], {}
+        i, found = free[-1], {}
 
         def height(x: float) -> float:
             if x not in found:
-                found[x] = best([*point[:i], x, *point[i + 1 :]], free[1:], tolerance)
+                found[x] = best([*point[:i], x, *point[i + 1 :]], free[:-1], tolerance)
             return found[x][1]
 
         return found[_climb(height, point[i], parameters[i], tolerance)]

@@ -1,8 +1,5 @@
 """The growth rate of daily counts, by maximum likelihood."""
 
-from dataclasses import replace
-from functools import partial
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -44,7 +41,7 @@ def fit(cases: ArrayLike, *, noise: str = "negative-binomial") -> Fit:
     slope, level = np.polyfit(days, np.log(counts + 0.5), 1)
     span = counts.size - 1
 
-    def loglik(inverse_k: float, total_growth: float, log_initial: float) -> float:
+    def loglik(total_growth: float, log_initial: float, inverse_k: float = 0.0) -> float:
         mean = np.exp(log_initial + total_growth / span * days)
         return float(_counts.log_probability(counts, mean, inverse_k).sum())
 
@@ -52,10 +49,4 @@ def fit(cases: ArrayLike, *, noise: str = "negative-binomial") -> Fit:
         Parameter("r", slope * span, -200, 200, lambda x: x / span, True, True),
         Parameter("initial", level, -200, 200, np.exp, True, True),
     ]
-    if noise == "poisson":
-        return maximise(partial(loglik, 0.0), parameters)
-    found = maximise(loglik, [_counts.DISPERSION, *parameters])
-    names = ("r", "initial", "k")
-    return replace(
-        found, params={n: found.params[n] for n in names}, ci={n: found.ci[n] for n in names}
-    )
+    return maximise(loglik, parameters if noise == "poisson" else [*parameters, _counts.DISPERSION])

@@ -92,7 +92,7 @@ def fit_community(table: ArrayLike, *, sampled: str = "all") -> Fit:
 
     # P(j of n) = C(n, j) P(j of j) B^(n - j) Q^(j (n - j)). A factor 1 - B is kept out of
     # P(j of j), so that it cancels exactly when the sample is conditioned on a case.
-    def loglik(home: float, outside: float) -> float:
+    def loglik(outside: float, home: float) -> float:
         p, risk = _arguments.risk(home, largest - 1), _arguments.risk(outside, largest)
         others = _escapes.binomial(most - 1, risk, 1 - risk)[cases - 1]
         total = special.xlogy(outbreaks, (others * spread(p)).sum(axis=1)).sum()
@@ -106,17 +106,9 @@ def fit_community(table: ArrayLike, *, sampled: str = "all") -> Fit:
 
     # Start from the best binomial fit, whose likelihood cannot underflow.
     share = count @ j / (count @ n)
-    parameters = [
-        _arguments.risk_parameter("Q", 0.0 if escaped else 1.0, largest - 1, escape=True),
-        _arguments.risk_parameter("B", _arguments.risk(share, 1 / largest), largest, escape=True),
-    ]
-    fit = maximise(loglik, parameters)
-    return Fit(
-        {name: fit.params[name] for name in "BQ"},
-        {name: fit.ci[name] for name in "BQ"},
-        fit.loglik,
-        tuple(sorted(fit.at_boundary)),
-    )
+    B = _arguments.risk_parameter("B", _arguments.risk(share, 1 / largest), largest, escape=True)
+    Q = _arguments.risk_parameter("Q", 0.0 if escaped else 1.0, largest - 1, escape=True)
+    return maximise(loglik, [B, Q])
 
 
 def _require_identified(n: Array, infected: Array, truncated: bool) -> None:

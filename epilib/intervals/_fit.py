@@ -86,9 +86,9 @@ def fit(
         elif family == "seir":
             # The range of sd moves with the mean, so each is profiled against their ratio.
             ratio = Parameter("sd / mean", 0.8, sqrt(0.5), 1.0)
-            one = maximise(lambda c, x: loglik(days(x), c * days(x)), [ratio, mean])
+            one = maximise(lambda x, c: loglik(days(x), c * days(x)), [mean, ratio])
             two = maximise(
-                lambda c, x: loglik(days(x) / c, days(x)), [ratio, replace(mean, name="sd")]
+                lambda x, c: loglik(days(x) / c, days(x)), [replace(mean, name="sd"), ratio]
             )
             result = Fit(
                 {"mean": one.params["mean"], "sd": one.params["mean"] * one.params[ratio.name]},

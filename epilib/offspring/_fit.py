@@ -1,16 +1,13 @@
 """Estimates of R and k, by maximum likelihood."""
 
-from collections.abc import Callable
-from functools import cache
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from epilib import _counts, _validate
 from epilib._fit import Fit, Parameter, maximise
-
-_MOST_CASES = 1_000_000
+from epilib._types import Array
 
 
 def fit(counts: ArrayLike) -> Fit:
@@ -39,10 +36,7 @@ def fit(counts: ArrayLike) -> Fit:
         )
     values, cases = np.unique(observed, return_counts=True)
 
-    def loglik(inverse_k: float, log_R: float) -> float:
-        return float(cases @ _counts.log_probability(values, np.exp(log_R), inverse_k))
-
-    return _fit(loglik, float(observed.mean()))
+    return _fit(values, np.ones(values.size), cases)
 
 
 def fit_outbreak_sizes(sizes: ArrayLike) -> Fit:
@@ -52,8 +46,7 @@ def fit_outbreak_sizes(sizes: ArrayLike) -> Fit:
     ----------
     sizes
         The number of cases in each outbreak, counting the one that started it. Every outbreak must
-        have ended, and those of a single case must be included. The distinct sizes may add up to
-        1,000,000 at most.
+        have ended, and those of a single case must be included. A size may be 1,000,000 at most.
 
     Returns
     -------
@@ -65,40 +58,25 @@ def fit_outbreak_sizes(sizes: ArrayLike) -> Fit:
     >>> round(fit_outbreak_sizes([1, 1, 1, 1, 2, 6]).params["R"], 4)
     0.5
     """
-    observed = _validate.array("sizes", sizes, at_least=1, at_most=_MOST_CASES, whole=True, ndim=1)
+    observed = _validate.array("sizes", sizes, at_least=1, at_most=1e6, whole=True, ndim=1)
     if observed.max() == 1:
         raise ValueError(
             f"sizes must not all be 1, which says nothing about k; got {observed.size} single cases"
         )
     n, outbreaks = np.unique(observed, return_counts=True)
-    if n.sum() > _MOST_CASES:
-        raise ValueError(
-            f"sizes must have distinct values that add up to {_MOST_CASES:,} at most; "
-            f"got {n.sum():.12g}"
-        )
-    cases, infected = observed.sum(), observed.sum() - observed.size
-    constant = outbreaks @ ((n - 1) * np.log(n) - special.gammaln(n + 1))
-    # Gamma(kn + n - 1) / Gamma(kn) as a product, which passes smoothly to the Poisson limit.
-    fractions = np.concatenate([np.arange(size - 1) / size for size in n])
-    repeats = np.repeat(outbreaks, n.astype(int) - 1)
-
-    @cache
-    def rising(inverse_k: float) -> float:
-        return float((repeats * np.log1p(fractions * inverse_k)).sum())
-
-    def loglik(inverse_k: float, log_R: float) -> float:
-        R = np.exp(log_R)
-        escape = (
-            (infected + cases / inverse_k) * np.log1p(R * inverse_k) if inverse_k else cases * R
-        )
-        return float(constant + rising(inverse_k) + infected * log_R - escape)
-
-    return _fit(loglik, infected / cases)
+    # An outbreak ends at n cases if they infect n - 1 in all, in one of n possible orders (Dwass).
+    found = _fit(n - 1, n, outbreaks)
+    return replace(found, loglik=found.loglik - float(outbreaks @ np.log(n)))
 
 
-def _fit(loglik: Callable[[float, float], float], R: float) -> Fit:
-    """``R`` is the estimate, which has a closed form whatever k is."""
+def _fit(infected: Array, cases: Array, repeats: np.ndarray) -> Fit:
+    """From groups of ``cases`` who ``infected`` so many in all, each seen ``repeats`` times."""
+    R = float(repeats @ infected / (repeats @ cases))  # the estimate, whatever k is
+
+    def loglik(log_R: float, inverse_k: float) -> float:
+        mean = cases * np.exp(log_R)
+        return float(repeats @ _counts.log_probability(infected, mean, inverse_k / cases))
+
     mean = Parameter("R", np.log(R), -200, 200, np.exp, True, True)
-    found = maximise(loglik, [_counts.DISPERSION, mean])
-    params = {"R": float(R), "k": found.params["k"]}
-    return Fit(params, {name: found.ci[name] for name in params}, found.loglik, found.at_boundary)
+    found = maximise(loglik, [mean, _counts.DISPERSION])
+    return replace(found, params={**found.params, "R": R})

@@ -57,6 +57,18 @@ def test_outbreak_sizes_recover_a_simulated_truth():
     assert fit.loglik == pytest.approx(by_hitting_time.sum(), rel=1e-11)
 
 
+def test_the_largest_outbreaks_have_the_likelihood_of_the_hitting_time():
+    sizes = np.array([1, 1, 1, 3, 6e5, 1e6])
+    fit = offspring.fit_outbreak_sizes(sizes)
+    R, k = fit.params.values()
+
+    def loglik(k):
+        return (stats.nbinom.logpmf(sizes - 1, k * sizes, k / (k + R)) - np.log(sizes)).sum()
+
+    assert fit.loglik == pytest.approx(loglik(k), rel=1e-9)
+    assert [loglik(end) for end in fit.ci["k"]] == pytest.approx([loglik(k) - 1.920729] * 2)
+
+
 def test_even_outbreak_sizes_have_the_borel_likelihood():
     sizes = np.array([2, 2, 3, 2, 1, 2])
     fit = offspring.fit_outbreak_sizes(sizes)
@@ -77,7 +89,6 @@ def test_even_outbreak_sizes_have_the_borel_likelihood():
         (offspring.fit_outbreak_sizes, [0, 2], r"sizes\[0\] must be at least 1"),
         (offspring.fit_outbreak_sizes, [1, 1], "must not all be 1"),
         (offspring.fit_outbreak_sizes, [1, 1e12], r"sizes\[1\] must be at most"),
-        (offspring.fit_outbreak_sizes, [6e5, 7e5], "1,000,000 at most"),
     ],
 )
 def test_bad_input_is_named(function, data, message):
