@@ -41,12 +41,11 @@ class _ClaimDirective(SphinxDirective):
 
         if claim.source:
             folder = re.search(r"(?:^|/)(\d+)-[^/]*/", self.env.docname)
-            if not (claim.part or folder):
-                raise self.error("a claim with source= outside a part's folder needs part=")
-            part = claim.part or int(folder[1])  # type: ignore[index]
+            if not folder:
+                raise self.error("a claim with source= must be in a part's folder, such as 1-name")
             meta: dict[str, Any] = self.env.metadata[self.env.docname]
             meta.setdefault("epilib_entries", []).extend(
-                Entry(part, equation, self.env.docname, claim.how, anchor)
+                Entry(int(folder[1]), equation, self.env.docname, claim.how, anchor)
                 for equation in claim.source
             )
         return [block]

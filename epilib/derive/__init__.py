@@ -9,8 +9,6 @@ build. These options are common to the calls:
 ``source``
     The equations of the part's paper that the statement covers, for the concordance: ``7``,
     ``"4.1"``, a short name, or a list or range of these.
-``part``
-    The paper's part, if it is not the part that the page is in.
 ``label``
     Numbers the equation in the book, so that the prose can cite it with the ``eq`` role.
 """

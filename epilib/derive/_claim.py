@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from IPython.display import display
 
-from epilib import _building, _validate
+from epilib import _building
 
 Source: TypeAlias = int | str | Iterable[int | str] | None
 
@@ -31,7 +31,7 @@ class Claim:
         ``"agrees"``, for floating-point results, which the concordance does not count.
     verdict
         The words under the equation, in Markdown.
-    source, part, label
+    source, label
         As given in the call.
     """
 
@@ -39,7 +39,6 @@ class Claim:
     how: str
     verdict: str
     source: tuple[str, ...] = ()
-    part: int | None = None
     label: str | None = None
 
     def _ipython_display_(self) -> None:
@@ -58,17 +57,13 @@ class Claim:
         return cls(**json.loads(match[1])) if match else None
 
 
-def announce(
-    latex: str, how: str, verdict: str, source: Source, part: int | None, label: str | None
-) -> Claim:
+def announce(latex: str, how: str, verdict: str, source: Source, label: str | None) -> Claim:
     """Show a statement. In the build, `epilib.book` reads it back from the ``claim`` directive."""
     # The build numbers the equations, and writes those numbers into the notebooks as labels.
     pattern = r"[a-z][a-z0-9-]*" + ("" if _building.in_build() else r"|\d+(\.\d+)*")
     if label is not None and not re.fullmatch(pattern, str(label)):
         raise ValueError(f"label must be lower-case words joined by hyphens; got {label!r}")
-    if part is not None:
-        part = _validate.integer("part", part, at_least=1)
-    claim = Claim(latex, how, verdict, _equations(source), part, label)
+    claim = Claim(latex, how, verdict, _equations(source), label)
     markdown = claim._directive() if _building.in_build() else claim._markdown()
     display({"text/markdown": markdown, "text/plain": f"{latex}  [{verdict}]"}, raw=True)
     return claim

@@ -14,10 +14,8 @@ def simulated(
     expected: float,
     *,
     name: str,
-    se: float | None = None,
     max_se: float | None = None,
     source: Source = None,
-    part: int | None = None,
     label: str | None = None,
 ) -> Claim:
     """Show that a simulated mean is within four standard errors of the theory's value.
@@ -25,7 +23,7 @@ def simulated(
     Parameters
     ----------
     samples
-        At least 20 independent draws. With ``se``, one estimate whose standard error that is.
+        At least 20 independent draws.
     expected
         The value that the theory gives.
     max_se
@@ -33,15 +31,10 @@ def simulated(
         this fails. The default is 2.5% of ``expected``; it must be given if that is zero.
     """
     expected = _validate.number("expected", expected)
-    if se is None:
-        draws = _validate.array("samples", samples, ndim=1)
-        if draws.size < 20:
-            raise ValueError(f"samples must hold at least 20 draws; got {draws.size}")
-        mean, se = float(draws.mean()), float(draws.std(ddof=1) / np.sqrt(draws.size))
-        runs = f", {draws.size:,} draws"
-    else:
-        mean, se = _validate.number("samples", samples), _validate.number("se", se, above=0)
-        runs = ""
+    draws = _validate.array("samples", samples, ndim=1)
+    if draws.size < 20:
+        raise ValueError(f"samples must hold at least 20 draws; got {draws.size}")
+    mean, se = float(draws.mean()), float(draws.std(ddof=1) / np.sqrt(draws.size))
     limit = _validate.number("max_se", 0.025 * abs(expected) if max_se is None else max_se, above=0)
     if abs(mean - expected) > _STANDARD_ERRORS * se + 1e-14 * abs(expected):
         raise CheckError(
@@ -54,9 +47,11 @@ def simulated(
             "Simulate more"
         )
     places = max(0, 1 - int(np.floor(np.log10(se)))) if se > 0 else 4
-    verdict = f"✓ simulated: {mean:.{places}f}, standard error {se:.{places}f}{runs}"
+    verdict = (
+        f"✓ simulated: {mean:.{places}f}, standard error {se:.{places}f}, {draws.size:,} draws"
+    )
     latex = rf"{name} \approx {expected:.{places}f}"
-    return announce(latex, "simulated", verdict, source, part, label)
+    return announce(latex, "simulated", verdict, source, label)
 
 
 def agree(
@@ -85,7 +80,7 @@ def agree(
     closeness = f"largest difference ${_latex(gap, 1)}$" if gap else "no difference"
     verdict = f"✓ computed two ways{f', at {a.size:,} points' if a.ndim else ''}: {closeness}"
     latex = name if a.ndim else rf"{name} \approx {_latex(float(a), 6)}"
-    return announce(latex, "agrees", verdict, None, None, None)
+    return announce(latex, "agrees", verdict, None, None)
 
 
 def _latex(x: float, digits: int) -> str:

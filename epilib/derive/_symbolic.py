@@ -23,7 +23,6 @@ def check(
     show: str = "both",
     prove: bool = True,
     source: Source = None,
-    part: int | None = None,
     label: str | None = None,
 ) -> Claim:
     """Show that two expressions are equal, or raise `CheckError`.
@@ -69,7 +68,7 @@ def check(
         )
     sides = [right] if show == "claimed" or (name and left == right) else [left, right]
     verdict = "✓ proved" if outcome.how == "proved" else f"✓ numeric, to {_points.DIGITS} digits"
-    return announce(_chain(name, sides), outcome.how, verdict + _domain(where), source, part, label)
+    return announce(_chain(name, sides), outcome.how, verdict + _domain(where), source, label)
 
 
 def refute(
@@ -79,7 +78,6 @@ def refute(
     name: str | None = None,
     where: Where = None,
     source: Source = None,
-    part: int | None = None,
     label: str | None = None,
 ) -> Claim:
     """Show a counter-example to a printed result, or raise `CheckError` if none is found.
@@ -94,7 +92,7 @@ def refute(
     if outcome.how != "false":
         raise CheckError(f"no counter-example to {left} = {right}: the outcome is {outcome.how}")
     verdict = f"✗ refuted. {_counter_example(outcome, sp.latex, '$')}"
-    return announce(_chain(name, [left, right], r"\neq"), "corrected", verdict, source, part, label)
+    return announce(_chain(name, [left, right], r"\neq"), "corrected", verdict, source, label)
 
 
 def define(
@@ -102,7 +100,6 @@ def define(
     value: Any = None,
     *,
     source: Source = None,
-    part: int | None = None,
     label: str | None = None,
 ) -> Claim:
     """Show a definition or an assumption, marked as one. Nothing is checked.
@@ -118,7 +115,7 @@ def define(
     if not head:
         raise ValueError(f"name must not be empty; got {name!r}")
     latex = head if value is None else f"{head} = {_latex(exact('value', value))}"
-    return announce(latex, "definition", "definition", source, part, label)
+    return announce(latex, "definition", "definition", source, label)
 
 
 def _chain(name: str | None, sides: list[Any], last: str = "=") -> str:

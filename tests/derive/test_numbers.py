@@ -12,8 +12,8 @@ def test_a_simulation_passes_within_four_standard_errors():
     assert "0.5000, standard error 0.0050" in claim.verdict
     with pytest.raises(CheckError, match="false claim"):
         simulated(COINS, 0.521, name="p")
-    with pytest.raises(CheckError, match="false claim"):
-        simulated(1.05, 1, name="p", se=0.01)
+    with pytest.raises(ValueError, match="at least 20 draws; got 19"):
+        simulated(COINS[:19], 0.5, name="p")
 
 
 def test_a_simulation_too_noisy_to_fail_is_undecided():
