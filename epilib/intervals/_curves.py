@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from epilib._types import Array
-from epilib.intervals._families import weibull_inverse_shape
+from epilib.intervals import _families
 
 
 class Curves(NamedTuple):
@@ -23,20 +23,20 @@ class Curves(NamedTuple):
 
 
 def _gamma(mean: float, sd: float) -> Curves:
-    n, rate = (mean / sd) ** 2, mean / sd**2
+    n, scale = _families.gamma_parameters(mean, sd)
 
     def tails(u: Array) -> tuple[Array, Array, Array, Array]:
-        x = rate * u
+        x = u / scale
         cdf, sf = special.gammainc(n, x), special.gammaincc(n, x)
         below, above = special.gammainc(n + 1, x), special.gammaincc(n + 1, x)
         return cdf, u * cdf - mean * below, sf, mean * above - u * sf
 
-    return Curves(lambda u: n * np.log(rate * u) - rate * u - np.log(u) - math.lgamma(n), tails)
+    return Curves(lambda u: n * np.log(u / scale) - u / scale - np.log(u) - math.lgamma(n), tails)
 
 
 def _lognormal(mean: float, sd: float) -> Curves:
-    s = math.sqrt(math.log1p((sd / mean) ** 2))
-    m = math.log(mean) - s**2 / 2
+    s, median = _families.lognormal_parameters(mean, sd)
+    m = math.log(median)
 
     def logpdf(u: Array) -> Array:
         return -(((np.log(u) - m) / s) ** 2) / 2 - np.log(u * s * math.sqrt(2 * math.pi))
@@ -50,8 +50,8 @@ def _lognormal(mean: float, sd: float) -> Curves:
 
 
 def _weibull(mean: float, sd: float) -> Curves:
-    k = weibull_inverse_shape(sd / mean)
-    log_scale = math.log(mean) - math.lgamma(1 + k)
+    shape, scale = _families.weibull_parameters(mean, sd)
+    k, log_scale = 1 / shape, math.log(scale)
 
     def logpdf(u: Array) -> Array:
         z = (np.log(u) - log_scale) / k
@@ -67,8 +67,7 @@ def _weibull(mean: float, sd: float) -> Curves:
 
 
 def _seir(mean: float, sd: float) -> Curves:
-    gap = min(math.sqrt(max(2 * (sd / mean) ** 2 - 1, 0)), 1 - 1e-14)
-    long, short = mean * (1 + gap) / 2, mean * (1 - gap) / 2
+    long, short = _families.stage_means(mean, sd)
 
     def logpdf(u: Array) -> Array:
         return np.log(u / (long * short) * special.exprel(u / long - u / short)) - u / long

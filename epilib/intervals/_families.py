@@ -1,7 +1,6 @@
 """Five families of distributions, matched to a mean and a standard deviation."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy import optimize, special, stats
@@ -30,43 +29,50 @@ def from_moments(family: str, mean: float, sd: float | None = None) -> Distribut
     >>> print(f"{interval.median():.1f}")
     4.6
     """
-    family = _validate.choice("family", family, _FAMILIES)
+    family = _validate.choice("family", family, [*_IN_SCIPY, "exponential", "seir"])
     mean = _validate.scale("mean", mean)
+    sd = None if sd is None else _validate.scale("sd", sd)
+    if family == "exponential":
+        return _exponential(mean, sd or mean)
+    if family == "seir":
+        return _seir(mean, sd or mean / np.sqrt(2))
     if sd is None:
-        if family not in ("exponential", "seir"):
-            raise ValueError(f"sd is needed for the {family} family; got None")
-        sd = mean if family == "exponential" else mean / np.sqrt(2)
-    sd = _validate.scale("sd", sd)
-    if family not in ("exponential", "seir") and not 1e-3 <= sd / mean <= 100:
+        raise ValueError(f"sd is needed for the {family} family; got None")
+    if not 1e-3 <= sd / mean <= 100:
         raise ValueError(f"sd must be 0.001 to 100 times the mean of {mean:g}; got {sd:g}")
-    return _FAMILIES[family](mean, sd)
+    law, parameters = _IN_SCIPY[family]
+    shape, scale = parameters(mean, sd)
+    return law(shape, scale=scale)
 
 
-def weibull_inverse_shape(cv: float) -> float:
-    """1/m for the Weibull law whose standard deviation is ``cv`` times its mean."""
-    target = math.log1p(cv**2)
-    return float(
-        optimize.brentq(
-            lambda x: special.gammaln(1 + 2 * x) - 2 * special.gammaln(1 + x) - target,
-            math.sqrt(target) / 2,
-            math.sqrt(target) + target,
-            xtol=1e-16,
-        )
+def weibull_parameters(mean: float, sd: float) -> tuple[float, float]:
+    """The shape and the scale."""
+    target = math.log1p((sd / mean) ** 2)
+    inverse = optimize.brentq(
+        lambda x: special.gammaln(1 + 2 * x) - 2 * special.gammaln(1 + x) - target,
+        math.sqrt(target) / 2,
+        math.sqrt(target) + target,
+        xtol=1e-16,
     )
+    return 1 / inverse, mean / special.gamma(1 + inverse)
 
 
-def _weibull(mean: float, sd: float) -> Distribution:
-    x = weibull_inverse_shape(sd / mean)
-    return stats.weibull_min(1 / x, scale=mean / special.gamma(1 + x))
+def gamma_parameters(mean: float, sd: float) -> tuple[float, float]:
+    """The shape and the scale."""
+    return (mean / sd) ** 2, sd**2 / mean
 
 
-def _gamma(mean: float, sd: float) -> Distribution:
-    return stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)
+def lognormal_parameters(mean: float, sd: float) -> tuple[float, float]:
+    """The standard deviation of the logarithm, and the median."""
+    variance = math.log1p((sd / mean) ** 2)
+    return math.sqrt(variance), mean * math.exp(-variance / 2)
 
 
-def _lognormal(mean: float, sd: float) -> Distribution:
-    variance = np.log1p((sd / mean) ** 2)
-    return stats.lognorm(np.sqrt(variance), scale=mean * np.exp(-variance / 2))
+def stage_means(mean: float, sd: float) -> tuple[float, float]:
+    """The longer and the shorter of the SEIR family's stages, which is never quite zero."""
+    spread = 2 * (sd / mean) ** 2 - 1
+    gap = min(math.sqrt(spread), 1 - 1e-14) if spread > 1e-15 else 0.0
+    return mean * (1 + gap) / 2, mean * (1 - gap) / 2
 
 
 def _exponential(mean: float, sd: float) -> Distribution:
@@ -78,22 +84,17 @@ def _exponential(mean: float, sd: float) -> Distribution:
 
 
 def _seir(mean: float, sd: float) -> Distribution:
-    spread = 2 * (sd / mean) ** 2 - 1
-    if not -1e-12 <= spread <= 1 + 1e-12:
+    if not -1e-12 <= 2 * (sd / mean) ** 2 - 1 <= 1 + 1e-12:
         raise ValueError(
             f"sd of the seir family with mean {mean:g} must lie between {mean / np.sqrt(2):.6g} "
             f"and {mean:g}; got {sd:g}"
         )
-    if spread >= 1:
-        return stats.expon(scale=mean)
-    gap = np.sqrt(spread) if spread > 1e-15 else 0.0
-    return two_stages(2 / (mean * (1 + gap)), 2 / (mean * (1 - gap)))
+    long, short = stage_means(mean, sd)
+    return two_stages(1 / long, 1 / short) if sd < mean else stats.expon(scale=mean)
 
 
-_FAMILIES: dict[str, Callable[[float, float], Distribution]] = {
-    "weibull": _weibull,
-    "gamma": _gamma,
-    "lognormal": _lognormal,
-    "exponential": _exponential,
-    "seir": _seir,
+_IN_SCIPY = {
+    "weibull": (stats.weibull_min, weibull_parameters),
+    "gamma": (stats.gamma, gamma_parameters),
+    "lognormal": (stats.lognorm, lognormal_parameters),
 }
