@@ -15,6 +15,8 @@ _DROP = float(special.chdtri(1, 0.05)) / 2
 # Stands for an impossible parameter, since SciPy's searches cannot interpolate an infinity.
 _IMPOSSIBLE = -1e100
 _FIRST_STEP = 0.05
+# A log-likelihood within this of the maximum is as high, given the accuracy of the searches.
+_FLAT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class Parameter:
 
     ``report`` is a monotone map from the coordinate to the value that the user sees. A finite
     ``low`` or ``high`` that only stands in for an infinite one is flagged as ``open_low`` or
-    ``open_high``: an interval that reaches it runs on, and an estimate that does is an error.
+    ``open_high``: an interval that reaches it runs on, and a maximum that does is an error.
     """
 
     name: str
@@ -89,13 +91,6 @@ class Parameter:
     report: Callable[[float], float] = float
     open_low: bool = False
     open_high: bool = False
-
-    def is_open_at(self, x: float) -> bool:
-        return (self.open_low and x == self.low) or (self.open_high and x == self.high)
-
-    def limit(self, x: float) -> float:
-        runs_on = self.is_open_at(x)
-        return float(self.report((-inf if x == self.low else inf) if runs_on else x))
 
 
 def maximise(loglik: Callable[..., float], parameters: Sequence[Parameter]) -> Fit:
@@ -133,29 +128,21 @@ def maximise(loglik: Callable[..., float], parameters: Sequence[Parameter]) -> F
     if peak == _IMPOSSIBLE:
         raise ValueError("the data are impossible under this model at every value that was tried")
 
-    def profile(i: int) -> Callable[[float], float]:
-        """A function of coordinate i that is positive within its interval."""
+    def drop(i: int) -> Callable[[float], float]:
+        """How far the profile of coordinate i lies below the peak."""
         others, ridge = [j for j in everything if j != i], {top[i]: (top, peak)}
 
-        def margin(x: float) -> float:
+        def at(x: float) -> float:
             if x not in ridge:
                 # Newton's method sets out from the nearest point known, and the rest from the top.
                 near = ridge[min(ridge, key=lambda known: abs(known - x))][0]
                 ridge[x] = best([*top[:i], x, *top[i + 1 :]], others, 1e-5, near)
-            # The root of the drop is nearly linear in x, so its crossing is found in a few steps.
-            return sqrt(_DROP) - sqrt(min(max(peak - ridge[x][1], 0), 1e4))
+            return peak - ridge[x][1]
 
-        return margin
+        return at
 
-    params, ci = {}, {}
-    for i, p in enumerate(parameters):
-        if p.is_open_at(top[i]):
-            raise ValueError(
-                f"the data do not determine {p.name}: the likelihood is still rising at "
-                f"{p.name} = {p.report(top[i]):.3g}"
-            )
-        lower, upper = sorted(p.limit(_cross(profile(i), top[i], end)) for end in ranges[i])
-        params[p.name], ci[p.name] = float(p.report(top[i])), (lower, upper)
+    params = {p.name: float(p.report(x)) for p, x in zip(parameters, top, strict=True)}
+    ci = {p.name: _interval(drop(i), top[i], p) for i, p in enumerate(parameters)}
     edges = tuple(p.name for p, x in zip(parameters, top, strict=True) if x in (p.low, p.high))
     return Fit(params, ci, peak, edges)
 
@@ -186,7 +173,20 @@ def _climb(height: Callable[[float], float], x: float, p: Parameter, tolerance: 
     return max((float(search.x), x), key=height)
 
 
-def _cross(margin: Callable[[float], float], inside: float, edge: float) -> float:
-    """Where ``margin`` falls to zero on the way to ``edge``, or the edge if it never does."""
-    root = first_root(margin, inside, doubling(inside, edge, 4 * _FIRST_STEP), 1e-9)
-    return edge if root is None else root
+def _interval(drop: Callable[[float], float], top: float, p: Parameter) -> tuple[float, float]:
+    """The values on either side of ``top`` at which the profile has dropped by `_DROP`."""
+
+    def margin(x: float) -> float:
+        # The root of the drop is nearly linear in x, so its crossing is found in a few steps.
+        return sqrt(_DROP) - sqrt(min(max(drop(x), 0), 1e4))
+
+    ends = []
+    for edge, is_open, beyond in ((p.low, p.open_low, -inf), (p.high, p.open_high, inf)):
+        end = first_root(margin, top, doubling(top, edge, 4 * _FIRST_STEP), 1e-9)
+        if end is None and is_open and drop(edge) < _FLAT:
+            raise ValueError(
+                f"the data do not determine {p.name}: the likelihood is flat or still rising at "
+                f"{p.name} = {p.report(edge):.3g}"
+            )
+        ends.append(float(p.report(end if end is not None else beyond if is_open else edge)))
+    return min(ends), max(ends)

@@ -68,3 +68,8 @@ def test_the_negative_binomial_matches_scipy(k):
     expected = stats.nbinom(k, k / (k + 5)).logpmf(counts)
     assert log_probability(counts, 5, 1 / k) == approx(expected, rel=1e-10)
     assert log_probability(counts, 5, 1e-14) == approx(stats.poisson(5).logpmf(counts), rel=1e-11)
+
+
+def test_a_plateau_that_runs_on_gives_no_arbitrary_estimate():
+    with pytest.raises(ValueError, match="do not determine x: the likelihood is flat"):
+        maximise(lambda x: -(max(x, 0) ** 2), [Parameter("x", 1, -30, 30, np.exp, True, True)])

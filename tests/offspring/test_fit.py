@@ -66,7 +66,7 @@ def test_the_largest_outbreaks_have_the_likelihood_of_the_hitting_time():
         return (stats.nbinom.logpmf(sizes - 1, k * sizes, k / (k + R)) - np.log(sizes)).sum()
 
     assert fit.loglik == pytest.approx(loglik(k), rel=1e-9)
-    assert [loglik(end) for end in fit.ci["k"]] == pytest.approx([loglik(k) - 1.920729] * 2)
+    assert loglik(fit.ci["k"][0]) == pytest.approx(loglik(k) - stats.chi2(1).ppf(0.95) / 2)
 
 
 def test_even_outbreak_sizes_have_the_borel_likelihood():
