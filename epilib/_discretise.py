@@ -36,6 +36,8 @@ def points(distribution: Distribution, grid: Array) -> tuple[Array, Array]:
             # Each panel gets its exact mass, so a misplaced share matters only if it is wide.
             total = w.sum(axis=1)
             rough = (abs(total - mass) * width / right > 1e-14) & (left > 0)
+            # Far out, a survival function that is computed as 1 - F has no digits left.
+            mass = np.where(abs(total - mass) < 1e-15, total, mass)
             shares = np.where(total[:, None] > 0, w / total[:, None], _WEIGHTS)
             values.append(x[~rough].ravel())
             weights.append((mass[:, None] * shares)[~rough].ravel())

@@ -51,7 +51,9 @@ def _bisect(
     total, failed, owner = np.zeros(a.size), np.zeros(a.size, bool), np.arange(a.size)
     whole = _gauss(f, a, b, *args)[0]
     for _ in range(50):
-        middle, owner = (a + b) / 2, np.r_[owner, owner]
+        # A piece that starts just beside 0 may have a pole there, and is halved on a log scale.
+        middle = np.where((a > 0) & (b > 16 * a), np.sqrt(a) * np.sqrt(b), (a + b) / 2)
+        owner = np.r_[owner, owner]
         a, b = np.r_[a, middle], np.r_[middle, b]
         halves, error = _gauss(f, a, b, *(arg[owner] for arg in args))
         change = abs(halves.reshape(2, -1).sum(axis=0) - whole)

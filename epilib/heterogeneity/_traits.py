@@ -125,8 +125,9 @@ class Continuous(Discrete):
                     "any transmission rate; got an infinite one. Give it a largest value"
                 )
             ladder = np.minimum(self.mean * 2.0 ** np.arange(-70, 480), 1e300)
-            # Beyond its first zero, a survival function may return rounding errors.
-            ladder = ladder[: np.r_[distribution.sf(ladder) > 0, False].argmin() + 1]
+            # Beyond the end of a tail, SciPy's functions may return rounding errors.
+            alive = (distribution.sf(ladder) > 0) | (distribution.pdf(ladder) > 0)
+            ladder = ladder[: np.r_[alive, False].argmin() + 1]
         x, w = points(distribution, ladder)
         found = w @ (x / self.mean) ** order / (second if order == 2 else 1)
         if abs(found - 1) > 1e-7:

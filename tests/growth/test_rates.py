@@ -40,6 +40,12 @@ def test_a_shifted_and_a_bounded_interval():
         assert growth.reproduction_number(r, stats.uniform(1, 4)) == approx(exact, rel=1e-10)
 
 
+def test_an_interval_that_is_a_histogram():
+    counts, edges = np.array([1, 3, 0, 4, 2, 1, 1]), 1.13 * np.arange(8)
+    r = growth.growth_rate(0.8, stats.rv_histogram((counts, edges), density=False))
+    assert counts @ -np.diff(np.exp(-r * edges)) / (12 * 1.13 * r) == approx(1 / 0.8, rel=1e-11)
+
+
 def test_an_exponential_tail_is_found_without_a_closed_form():
     interval = stats.weibull_min(1, scale=5)
     assert growth.growth_rate(0.01, interval) == approx(-0.198, rel=1e-9)

@@ -66,6 +66,14 @@ def test_other_traits_against_mpmath(model, R0):
         np.testing.assert_allclose(both(R0, trait, model), expected, rtol=1e-9)
 
 
+@pytest.mark.parametrize("model", MODELS[1:])
+def test_a_trait_whose_survival_function_scipy_rounds_to_zero(model):
+    # The log-logistic law is a Burr law of type 12 too, for which SciPy keeps the tail's digits.
+    R0 = [1 + 1e-6, 3, 50]
+    expected = both(R0, stats.burr12(3, 1), model)
+    np.testing.assert_allclose(both(R0, stats.fisk(3), model), expected, rtol=1e-9)
+
+
 def test_a_discrete_distribution_is_the_same_as_its_table():
     table = stats.rv_discrete(values=ACTIVITY)
     assert both(3, table, "network") == pytest.approx(both(3, ACTIVITY, "network"))

@@ -34,6 +34,13 @@ def test_fixed_periods():
     assert w.pdf([1, 5]) == approx([(1 - np.exp(-1)) / 4, (np.exp(-1) - np.exp(-5)) / 4])
 
 
+@pytest.mark.parametrize("shape", [0.01, 0.3])
+def test_a_latent_density_that_is_infinite_at_zero(shape):
+    latent = stats.gamma(shape, scale=20)
+    chance = latent.cdf(AGES) - latent.cdf(AGES - 2)
+    assert infectiousness_profile(2, latent).pdf(AGES) == approx(chance / 2, rel=1e-11)
+
+
 def test_general_periods_match_the_chance_of_being_infectious():
     rng, latent, period = np.random.default_rng(0), stats.gamma(0.5, scale=4), stats.lognorm(0.5)
     L, D = latent.rvs(400_000, random_state=rng), period.rvs(400_000, random_state=rng)
