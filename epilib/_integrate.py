@@ -50,6 +50,8 @@ def _bisect(
     """Halve all the pieces together. The second result marks those that do not settle."""
     total, failed, owner = np.zeros(a.size), np.zeros(a.size, bool), np.arange(a.size)
     whole = _gauss(f, a, b, *args)[0]
+    # A kink keeps a few parts open, and a pole one for each doubling. Any more are noise.
+    most = 64 + np.where(a > 0, np.log2(b) - np.log2(a), 0)
     for _ in range(50):
         # A piece that starts just beside 0 may have a pole there, and is halved on a log scale.
         middle = np.where((a > 0) & (b > 16 * a), np.sqrt(a) * np.sqrt(b), (a + b) / 2)
@@ -59,7 +61,7 @@ def _bisect(
         change = abs(halves.reshape(2, -1).sum(axis=0) - whole)
         done = error + np.r_[change, change] <= allowed[owner]
         total += np.bincount(owner[done], halves[done], total.size)
-        failed |= np.bincount(owner[~done], minlength=total.size) > 64  # noise, and not a kink
+        failed |= np.bincount(owner[~done], minlength=total.size) > most
         a, b, owner, whole = (x[~done & ~failed[owner]] for x in (a, b, owner, halves))
         if not owner.size:
             break

@@ -22,6 +22,12 @@ def test_each_kind_of_piece(f, exact):
     assert pieces(f, UNIT, c) == approx(exact(c), rel=1e-10)
 
 
+@pytest.mark.parametrize("start", [1e-300, 1e-70, 1e-9])
+def test_a_pole_just_outside_a_piece_is_not_counted(start):
+    found = pieces(lambda x: 0.01 * x**-0.99, np.array([start, 1]))
+    assert found == approx([1 - start**0.01], rel=1e-10)
+
+
 def test_noise_does_not_converge():
     rng = np.random.default_rng(0)
     with pytest.raises(RuntimeError, match="from 0 to 1 did not converge"):
