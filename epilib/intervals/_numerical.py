@@ -15,7 +15,10 @@ _MAX_PANELS = 2000
 
 
 def tabulate(f: Callable[[Array], Array], edges: Array) -> Callable[[Array], Array]:
-    """Polynomials that match a slow function between the edges, to about 1e-11 of it or 1e-15."""
+    """Polynomials that match a slow function between the edges, to about 1e-11 of it or 1e-15.
+
+    SciPy's interpolators leave the choice of points, and so the accuracy, to the caller.
+    """
     left, right = edges[:-1], edges[1:]
     panels = np.empty((2 + _POINTS.size, 0))
     while left.size:

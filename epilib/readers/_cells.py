@@ -1,4 +1,7 @@
-"""From a file to rows of trimmed text, within the size limits."""
+"""From a file to rows of trimmed text, within the size limits.
+
+pandas's readers want the separator and the header's row in advance, and lose the rows' numbers.
+"""
 
 import csv
 import datetime

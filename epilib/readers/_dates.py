@@ -1,4 +1,7 @@
-"""Dates, in the order that the file shows or the reader states."""
+"""Dates, in the order that the file shows or the reader states.
+
+``pandas.to_datetime`` guesses where a date has two readings, and knows no Japanese eras.
+"""
 
 from __future__ import annotations
 
