@@ -30,14 +30,19 @@ def points(distribution: Distribution, grid: Array) -> tuple[Array, Array]:
                 raise RuntimeError("an average did not converge: the density is too rough")
             width = right - left
             x = left[:, None] + width[:, None] * _NODES
-            w = np.nan_to_num(distribution.pdf(x), posinf=0) * width[:, None] * _WEIGHTS
+            density = np.nan_to_num(distribution.pdf(x), posinf=0)
+            w = density * width[:, None] * _WEIGHTS
             below, above = distribution.cdf([left, right]), distribution.sf([left, right])
             mass = np.where(below[1] < 0.5, below[1] - below[0], above[0] - above[1])
+            # The density of a power law underflows long before its survival function does.
+            faint = (density.min(axis=1) < 1e-300) & (above[0] < 1e-100) & (above[1] > 0)
+            power = np.log(above[0] / above[1]) / np.log(right / left) + 1
+            w[faint] = (_WEIGHTS * (left[:, None] / x) ** power[:, None] * mass[:, None])[faint]
             # Each panel gets its exact mass, so a misplaced share matters only if it is wide.
             total = w.sum(axis=1)
             rough = (abs(total - mass) * width / right > 1e-14) & (left > 0)
             # Far out, a survival function that is computed as 1 - F has no digits left.
-            mass = np.where(abs(total - mass) < 1e-15, total, mass)
+            mass = np.where(~faint & (abs(total - mass) < 1e-15), total, mass)
             shares = np.where(total[:, None] > 0, w / total[:, None], _WEIGHTS)
             values.append(x[~rough].ravel())
             weights.append((mass[:, None] * shares)[~rough].ravel())

@@ -7,6 +7,10 @@ to have mean 1:
 - a number, the squared coefficient of variation of a gamma distribution, from 0 to 1e4;
 - a frozen ``scipy.stats`` distribution, continuous or discrete, that is never negative;
 - a pair ``(values, weights)``, whose weights may be fractions or numbers of people.
+
+The network model needs a finite variance. A power law that only just has one, such as Pareto's with
+an exponent of 2.08, is refused, since its variance lies partly beyond the largest floats. Below
+2.12, results lose digits as R0 nears 1.
 """
 
 from epilib.heterogeneity._dynamics import simulate

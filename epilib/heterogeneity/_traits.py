@@ -130,10 +130,11 @@ class Continuous(Discrete):
             ladder = ladder[: np.r_[alive, False].argmin() + 1]
         x, w = points(distribution, ladder)
         found = w @ (x / self.mean) ** order / (second if order == 2 else 1)
-        if abs(found - 1) > 1e-7:
+        # SciPy has only rough moments for some light tails, but exact ones for its heavy ones.
+        if abs(found - 1) > (1e-12 if x.max() > 1e50 * self.mean else 1e-7):
             raise ValueError(
-                f"trait has too heavy a tail: integration finds {found:.8f} of its moment of order "
-                f"{order}. Give it a largest value"
+                f"trait has too heavy a tail: integration misses {abs(found - 1):.1g} of its "
+                f"moment of order {order}. Give it a largest value"
             )
         super().__init__(x, w)
 

@@ -66,6 +66,20 @@ def test_other_traits_against_mpmath(model, R0):
         np.testing.assert_allclose(both(R0, trait, model), expected, rtol=1e-9)
 
 
+@pytest.mark.parametrize("R0", [1.01, 3])
+def test_a_power_law_whose_density_underflows(R0):
+    with mp.workdps(80):
+        a = mp.mpf(2.1)
+
+        def excess(log_A):
+            A = mp.exp(log_A)
+            return R0 * (a - 2) * mp.re(1 / (a - 1) - mp.expint(a, A)) / A - 1
+
+        A = mp.exp(mp.findroot(excess, (-60, 2), solver="anderson"))
+        expected = float(mp.re(1 - a * mp.expint(a + 1, A)))
+    assert final_size(R0, stats.pareto(2.1), "network") / expected == pytest.approx(1, rel=1e-10)
+
+
 @pytest.mark.parametrize("model", MODELS[1:])
 def test_a_trait_whose_survival_function_scipy_rounds_to_zero(model):
     # The log-logistic law is a Burr law of type 12 too, for which SciPy keeps the tail's digits.
@@ -164,6 +178,7 @@ def test_groups_that_mix_in_proportion_are_the_network_model(R0):
         ((3, stats.pareto(1.5), "network"), "finite variance"),
         ((3, stats.fisk(1.5), "network"), "finite variance"),
         ((3, stats.pareto(2.01), "network"), "too heavy a tail"),
+        ((3, stats.pareto(2.07), "network"), "too heavy a tail"),
         ((3, stats.pareto(0.5), "susceptibility"), "finite mean"),
         ((3, stats.zipf(2.5), "network"), "longer tail"),
     ],
