@@ -149,15 +149,30 @@ class _Sum(stats.rv_continuous):
     def _updated_ctor_param(self) -> dict[str, Any]:
         return {**super()._updated_ctor_param(), "latent": self.latent, "wait": self.wait}
 
+    def _edges(self, x: Array) -> Array:
+        own = np.broadcast_to(self.latent_marks, (*x.shape[:-1], self.latent_marks.size))
+        return np.sort(np.clip(np.concatenate([0 * x, own, x - self.wait_marks], axis=-1), 0, x))
+
     def _convolve(self, of_latent: Any, x: Array) -> Array:
         x = np.asarray(x)[..., None]
-        own = np.broadcast_to(self.latent_marks, (*x.shape[:-1], self.latent_marks.size))
-        edges = np.sort(np.clip(np.concatenate([0 * x, own, x - self.wait_marks], axis=-1), 0, x))
-        parts = pieces(lambda y, x: of_latent(y) * self.wait.pdf(x - y), edges, x, atol=1e-16)
+        parts = pieces(
+            lambda y, x: of_latent(y) * self.wait.pdf(x - y), self._edges(x), x, atol=1e-16
+        )
         return parts.sum(axis=-1)
 
     def _pdf(self, x: Array) -> Array:
-        return self._convolve(self.latent.pdf, np.minimum(x, 1e300))
+        x, latent = np.minimum(x, 1e300), self.latent
+        ends = np.array([end for end in latent.support() if 0 < end < np.inf])
+        with np.errstate(divide="ignore"):
+            if np.isfinite(latent.pdf(ends)).all():
+                return self._convolve(latent.pdf, x)
+        # Away from 0, floats are too coarse to follow a pole, so integrate over the quantiles.
+        x = np.asarray(x)[..., None]
+        edges = latent.cdf(self._edges(x))
+        parts = pieces(
+            lambda q, x: self.wait.pdf(np.maximum(x - latent.ppf(q), 0)), edges, x, atol=1e-15
+        )
+        return parts.sum(axis=-1)
 
     def _tail(self, x: Array) -> Array:
         """The distribution function up to the middle, and the survival function beyond it."""

@@ -41,6 +41,23 @@ def test_a_latent_density_that_is_infinite_at_zero(shape):
     assert infectiousness_profile(2, latent).pdf(AGES) == approx(chance / 2, rel=1e-11)
 
 
+@pytest.mark.parametrize(
+    "latent", [stats.gamma(0.3, loc=1), stats.weibull_min(0.6, loc=2), stats.beta(2, 0.3, scale=3)]
+)
+def test_a_latent_density_that_is_infinite_at_a_later_age(latent):
+    ages = np.linspace(0.1, 12, 40)
+    chance = latent.cdf(ages) - latent.cdf(ages - 2)
+    assert infectiousness_profile(2, latent).pdf(ages) == approx(chance / 2, rel=1e-10, abs=1e-14)
+
+
+def test_a_least_latent_period_only_delays_the_profile():
+    early, late = (
+        infectiousness_profile(stats.lognorm(1), stats.gamma(0.3, loc=delay)) for delay in (0, 1)
+    )
+    ages = np.array([0.2, 1, 3, 20])
+    assert late.pdf(ages + 1) == approx(early.pdf(ages), rel=1e-10)
+
+
 def test_general_periods_match_the_chance_of_being_infectious():
     rng, latent, period = np.random.default_rng(0), stats.gamma(0.5, scale=4), stats.lognorm(0.5)
     L, D = latent.rvs(400_000, random_state=rng), period.rvs(400_000, random_state=rng)
