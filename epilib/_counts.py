@@ -16,11 +16,13 @@ def log_probability(counts: Array, mean: FloatOrArray, inverse_k: FloatOrArray) 
     """Log-probabilities of counts whose variance is ``mean + inverse_k * mean**2``."""
     k = 1 / np.maximum(inverse_k, 1e-50)
     x = counts + k
-    # From k = 100 on the terms of the first would cancel badly, as they do in SciPy's nbinom.
-    direct = special.gammaln(x) - special.gammaln(k) - counts * np.log(k)
-    stirling = (x - 0.5) * np.log1p(counts / k) - counts + _tail(x) - _tail(k)
+    # From k = 100 on these terms cancel badly, as they do in SciPy's nbinom.
+    rising = special.gammaln(x) - special.gammaln(k) - counts * np.log(k)
+    if np.any(k >= 100):
+        stirling = (x - 0.5) * np.log1p(counts / k) - counts + _tail(x) - _tail(k)
+        rising = np.where(k < 100, rising, stirling)
     poisson = special.xlogy(counts, mean) - special.gammaln(counts + 1)
-    return poisson + np.where(k < 100, direct, stirling) - x * np.log1p(mean / k)
+    return poisson + rising - x * np.log1p(mean / k)
 
 
 def _tail(x: FloatOrArray) -> FloatOrArray:

@@ -56,10 +56,11 @@ def _by_quadrature(distribution: Distribution, mean: float) -> Transform:
     fixed = np.unique(np.r_[0.0, marks, ladder, end])
 
     def survival(x: Array, r: Array) -> Array:
-        return np.fmax(np.exp(distribution.logsf(x) - r * x), 0)  # far out, logsf can be nan
+        # SciPy's general logsf finds the median anew for every x. Far out, sf can be nan.
+        return np.fmax(np.exp(np.log(distribution.sf(x)) - r * x), 0)
 
     def far(x: Array, r: Array) -> Array:
-        """Has the integral of `survival` beyond ``last``, where SciPy's logsf can underflow."""
+        """Has the integral of `survival` beyond ``last``, where SciPy's sf can underflow."""
         weight = (x - last) * special.exprel(-abs(r) * (x - last))
         return np.exp(distribution.logpdf(x) - np.minimum(r * x, r * last)) * weight
 
@@ -80,9 +81,12 @@ def _by_quadrature(distribution: Distribution, mean: float) -> Transform:
         return log
 
     def log(r: Array) -> Array:
+        # The result at 0 is known, and there nothing would damp the rounding in a long tail.
+        out, rates = np.zeros(np.shape(r)), np.asarray(r)[r != 0]
         with np.errstate(all="ignore"):
-            parts = [batch(np.ravel(r)[i : i + 256]) for i in range(0, np.size(r), 256)]
-        return np.concatenate([[], *parts]).reshape(np.shape(r))
+            parts = [batch(rates[i : i + 256]) for i in range(0, rates.size, 256)]
+        out[r != 0] = np.concatenate([[], *parts])
+        return out
 
     return Transform(log, np.inf if bounded else _decay(distribution, median), mean)
 

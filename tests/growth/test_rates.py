@@ -11,6 +11,15 @@ WEIBULL = intervals.from_moments("weibull", 4.8, 2.3)
 LOGNORMAL = intervals.from_moments("lognormal", 5, 3)
 
 
+def test_a_long_tail_whose_survival_function_is_noisy():
+    r = growth.growth_rate(2.5, stats.fisk(1.5))
+    transform = mpmath.quad(
+        lambda x: mpmath.exp(-r * x) * 1.5 * x**0.5 / (1 + x**1.5) ** 2, [0, 1, 10, mpmath.inf]
+    )
+    assert 2.5 * float(transform) == approx(1, rel=1e-10)
+    assert growth.reproduction_number([0, r], stats.fisk(1.5)) == approx([1, 2.5], rel=1e-10)
+
+
 def test_known_values():
     assert growth.reproduction_number(np.log(2), [0, 0.5, 0.5]) == approx(8 / 3, rel=1e-14)
     assert growth.reproduction_number(0.2, GAMMA) == approx(2.44140625, rel=1e-14)
