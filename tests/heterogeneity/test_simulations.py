@@ -160,3 +160,8 @@ def test_a_bad_population_is_named(options, message):
 def test_the_times_run_to_the_first_step_that_reaches_days():
     path = simulate(3, 1, "network", days=0.25, step=0.1)
     assert path.index.tolist() == [0, 0.1, 0.2, 0.3]
+
+
+def test_rows_are_labelled_as_a_reader_would_type_them():
+    assert simulate(3, 1, "network", days=1, step=0.1).index[3] == 0.3
+    assert simulate(3, 1, "network", days=1, step=1 / 3).index.tolist() == [0, 1 / 3, 2 / 3, 1]
