@@ -15,7 +15,7 @@ from matplotlib.path import Path
 
 from epilib._types import Array
 from epilib.explore._spec import Band, Bars, Line, Mark, Panel, View
-from epilib.explore._style import COLORS, SETTINGS
+from epilib.explore._style import COLORS, DASHED_WIDTH, SETTINGS
 
 _PALETTE = SETTINGS["axes.prop_cycle"].by_key()["color"]
 
@@ -65,7 +65,7 @@ class Drawing:
             patch = PathPatch(Path(np.zeros((1, 2))), fc=color, lw=0, alpha=opacity(mark))
             return ax.add_artist(patch)
         if isinstance(mark, Line):
-            style: dict[str, Any] = {"ls": "--", "lw": 1.5} if mark.dashed else {}
+            style: dict[str, Any] = {"ls": "--", "lw": DASHED_WIDTH} if mark.dashed else {}
         else:
             style = {"ls": "", "marker": "o"}
         return ax.add_artist(Line2D([], [], color=color, **style))

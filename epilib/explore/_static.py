@@ -18,7 +18,7 @@ import numpy as np
 
 from epilib.explore._figure import Drawing, opacity
 from epilib.explore._spec import Line, Mark, Panel, Points, Slider, View
-from epilib.explore._style import COLORS
+from epilib.explore._style import COLORS, DASHED_WIDTH, LINE_WIDTH
 
 _MAX_SETTINGS = 2_000
 _MAX_BYTES = 1_000_000
@@ -117,8 +117,9 @@ def _paint(mark: Mark, color: str) -> str:
         return f'fill="{color}" fill-opacity="{opacity(mark)}"'
     stroke, unit = f'fill="none" stroke="{color}" stroke-linejoin="round"', _UNITS_PER_POINT
     if isinstance(mark, Line) and mark.dashed:
-        return f'{stroke} stroke-width="{1.5 * unit}" stroke-dasharray="{5.5 * unit} {2.5 * unit}"'
-    width = 2 if isinstance(mark, Line) else 5
+        dashes = f'stroke-dasharray="{5.5 * unit} {2.5 * unit}"'
+        return f'{stroke} stroke-width="{DASHED_WIDTH * unit}" {dashes}'
+    width = LINE_WIDTH if isinstance(mark, Line) else 5
     return f'{stroke} stroke-width="{width * unit}" stroke-linecap="round"'
 
 

@@ -29,6 +29,9 @@ COLORS = MappingProxyType(
     }
 )
 
+#: In points, for a live figure and for a page's alike.
+LINE_WIDTH, DASHED_WIDTH = 2, 1.5
+
 SETTINGS: dict[Any, Any] = {
     "figure.figsize": (6.4, 3.5),
     "figure.dpi": 100,
@@ -42,7 +45,7 @@ SETTINGS: dict[Any, Any] = {
     "axes.axisbelow": True,
     "grid.color": COLORS["grey"],
     "grid.alpha": 0.2,
-    "lines.linewidth": 2,
+    "lines.linewidth": LINE_WIDTH,
     "lines.markersize": 4,
     "legend.frameon": False,
     "legend.fontsize": 10,

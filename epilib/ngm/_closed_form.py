@@ -64,7 +64,7 @@ def _point(A: sp.Matrix) -> dict[sp.Symbol, sp.Rational] | None:
 
 def _factor(A: sp.Matrix, point: dict[sp.Symbol, sp.Rational], root: float) -> sp.Poly:
     """The irreducible factor of the characteristic polynomial that has ``root`` at ``point``."""
-    polynomial = sp.numer(sp.together(_characteristic(A)))
+    polynomial = sp.numer(sp.together(A.charpoly().as_expr(_X)))
     factors = [f.as_base_exp()[0] for f in sp.Mul.make_args(sp.factor(polynomial))]
 
     def residual(factor: sp.Poly) -> float:
@@ -72,10 +72,6 @@ def _factor(A: sp.Matrix, point: dict[sp.Symbol, sp.Rational], root: float) -> s
         return float(abs(sum(terms)) / sum(map(abs, terms)))
 
     return min((sp.Poly(f, _X) for f in factors if f.has(_X)), key=residual)
-
-
-def _characteristic(A: sp.Matrix) -> sp.Expr:
-    return sum(c * _X**n for n, c in enumerate(reversed(A.charpoly().all_coeffs())))
 
 
 def _solve(factor: sp.Poly) -> sp.Expr | None:

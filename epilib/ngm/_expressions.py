@@ -7,7 +7,11 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 
 def exact(name: str, value: Any) -> sp.Expr:
-    """A finite, real expression, with its decimals as fractions so that zeros are exact."""
+    """A finite, real expression, with its decimals as fractions so that zeros are exact.
+
+    A float keeps 15 digits, so rates such as ``0.1 + 0.2`` and ``-0.3`` cancel. `derive.check`
+    keeps all 17, because it must not prove what is only nearly true.
+    """
     try:
         expression = sp.sympify(value, strict=True)
     except sp.SympifyError:
@@ -22,7 +26,7 @@ def exact(name: str, value: Any) -> sp.Expr:
 def tidy(expression: sp.Expr) -> sp.Expr:
     """One fraction in lowest terms. A product of symbols and linear sums is that already."""
     bases = [factor.as_base_exp()[0] for factor in sp.Mul.make_args(expression)]
-    if all(term.is_Symbol for base in bases if not base.is_Atom for term in _terms(base)):
+    if all(term.is_Symbol for base in bases if not base.is_Atom for term in sp.Add.make_args(base)):
         return expression
     factors = [f.as_base_exp() for f in sp.Mul.make_args(sp.factor(expression))]
     if len(factors) == 1 and factors[0][1] == 1:
@@ -34,10 +38,6 @@ def tidy(expression: sp.Expr) -> sp.Expr:
             signs, base = signs * (-1) ** power, -base
         turned.append(base**power)
     return sp.Mul(signs, *turned)
-
-
-def _terms(base: sp.Expr) -> tuple[sp.Expr, ...]:
-    return base.args if base.is_Add else (base,)
 
 
 class Positive:
