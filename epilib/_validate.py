@@ -105,8 +105,8 @@ def times(days: Any, step: Any, most: int) -> Array:
     if days / step > most:
         raise ValueError(f"days / step must be at most {most:,}; got {days:g} / {step:g}")
     steps = int(np.ceil(days / step * (1 - 1e-12)))
-    # Rounded, so that the row for day 0.3 is not labelled 0.30000000000000004.
     exact = step * np.arange(steps + 1)
+    # The row for day 0.3 must not be labelled 0.30000000000000004, nor that for 1/3 lose digits.
     rounded = exact.round(11 - int(np.log10(steps * step)))
     return np.where(abs(rounded - exact) <= 4e-16 * exact, rounded, exact)
 

@@ -160,12 +160,17 @@ class _Sum(stats.rv_continuous):
         )
         return parts.sum(axis=-1)
 
+    @cached_property
+    def _has_late_pole(self) -> bool:
+        """Whether the latent density is infinite at an end of its range other than 0."""
+        ends = [end for end in self.latent.support() if 0 < end < np.inf]
+        with np.errstate(divide="ignore"):
+            return not np.isfinite(self.latent.pdf(ends)).all()
+
     def _pdf(self, x: Array) -> Array:
         x, latent = np.minimum(x, 1e300), self.latent
-        ends = np.array([end for end in latent.support() if 0 < end < np.inf])
-        with np.errstate(divide="ignore"):
-            if np.isfinite(latent.pdf(ends)).all():
-                return self._convolve(latent.pdf, x)
+        if not self._has_late_pole:
+            return self._convolve(latent.pdf, x)
         # Away from 0, floats are too coarse to follow a pole, so integrate over the quantiles.
         x = np.asarray(x)[..., None]
         edges = latent.cdf(self._edges(x))
