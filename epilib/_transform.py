@@ -14,9 +14,16 @@ from epilib._types import Array, Distribution
 class Transform:
     """``log(r)`` is the transform's logarithm, which is finite for ``r > -decay``."""
 
-    log: Callable[[Array], Array]
+    log_elsewhere: Callable[[Array], Array]
     decay: float
     mean: float
+
+    def log(self, r: Array) -> Array:
+        # The result at 0 is known, and there nothing would damp the rounding in a long tail.
+        out, elsewhere = np.zeros(np.shape(r)), r != 0
+        if np.any(elsewhere):
+            out[elsewhere] = self.log_elsewhere(np.asarray(r)[elsewhere])
+        return out
 
 
 def of_lags(p: Array) -> Transform:
@@ -81,12 +88,8 @@ def _by_quadrature(distribution: Distribution, mean: float) -> Transform:
         return log
 
     def log(r: Array) -> Array:
-        # The result at 0 is known, and there nothing would damp the rounding in a long tail.
-        out, rates = np.zeros(np.shape(r)), np.asarray(r)[r != 0]
         with np.errstate(all="ignore"):
-            parts = [batch(rates[i : i + 256]) for i in range(0, rates.size, 256)]
-        out[r != 0] = np.concatenate([[], *parts])
-        return out
+            return np.concatenate([batch(r[i : i + 256]) for i in range(0, r.size, 256)])
 
     return Transform(log, np.inf if bounded else _decay(distribution, median), mean)
 

@@ -20,6 +20,13 @@ def test_a_long_tail_whose_survival_function_is_noisy():
     assert growth.reproduction_number([0, r], stats.fisk(1.5)) == approx([1, 2.5], rel=1e-10)
 
 
+def test_a_profile_with_such_a_tail():
+    r = growth.growth_rate(2.5, intervals.infectiousness_profile(stats.fisk(2.5)))
+    ages = [0, 1, 10, mpmath.inf]
+    discounted = mpmath.quad(lambda x: mpmath.exp(-r * x) / (1 + x**2.5), ages)
+    assert 2.5 * float(discounted) == approx(stats.fisk(2.5).mean(), rel=1e-10)
+
+
 def test_known_values():
     assert growth.reproduction_number(np.log(2), [0, 0.5, 0.5]) == approx(8 / 3, rel=1e-14)
     assert growth.reproduction_number(0.2, GAMMA) == approx(2.44140625, rel=1e-14)
