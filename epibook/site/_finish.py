@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import zlib
 from pathlib import Path
 
 from sphinx.application import Sphinx
@@ -16,6 +17,7 @@ _UNUSED = re.compile(
     r"|<script type=\"text/x-thebe-config\">.*?</script>",
     re.S,
 )
+_STYLE = re.compile(r'(<link [^>]*_static/maths\.css)[^"]*"')
 _SEARCH = re.compile(r'<script src="[^"]*(?:searchtools|language_data|searchindex)\.js"></script>')
 
 
@@ -38,7 +40,6 @@ def finish(app: Sphinx, error: Exception | None) -> None:
     for name, page in pages.items():
         page = _UNUSED.sub("", page if name == "search" else _SEARCH.sub("", page))
         pages[name] = page = typeset(_accessibility.mend(icons(page)))
-        paths[name].write_text(page, "utf-8")
         for message in _maths.errors(page):
             _logger.warning(f"MathJax cannot set a formula: {message}", location=name)
             app.statuscode = int(app.keep_going)
@@ -47,6 +48,11 @@ def finish(app: Sphinx, error: Exception | None) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         ready = {anchor: typeset(text) for anchor, text in found.items()}
         target.write_text(_previews.script(name, ready), "utf-8")
-    (site / "_static/maths.css").write_text(typeset.stylesheet(pages.values()), "utf-8")
+    style = typeset.stylesheet(pages.values())
+    (site / "_static/maths.css").write_text(style, "utf-8")
+    # Sphinx linked it before it was written. An older one in a browser's cache may lack glyphs.
+    link = rf'\1?v={zlib.crc32(style.encode()):08x}"'
+    for name, page in pages.items():
+        paths[name].write_text(_STYLE.sub(link, page), "utf-8")
     fonts = site / "_static/mathjax" / _maths.FONTS
     shutil.copytree(_maths.mathjax() / _maths.FONTS, fonts, dirs_exist_ok=True)

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import zlib
 from functools import cache
 from urllib.parse import unquote, urlsplit
 
@@ -41,6 +42,13 @@ def test_no_internal_link_is_broken(site):
             if not target.exists() or (link.fragment and link.fragment not in anchors(target)):
                 broken.append(f"{page.name}: {link.geturl()}")
     assert broken == []
+
+
+def test_pages_and_slides_ask_for_this_builds_glyphs(site):
+    checksum = zlib.crc32((site / "_static/maths.css").read_bytes())
+    for page in (*site.glob("chapters/**/*.html"), *site.glob("slides/[0-9]*.html")):
+        asked = re.findall(r'_static/maths\.css([^"]*)"', page.read_text(encoding="utf-8"))
+        assert asked == [f"?v={checksum:08x}"], page
 
 
 def test_every_equation_is_in_the_concordance(site):
