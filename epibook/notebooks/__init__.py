@@ -18,6 +18,7 @@ import nbformat
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.errors import ExtensionError
 from sphinx.util import logging
 from sphinx.util.matching import patmatch
 
@@ -200,8 +201,15 @@ def _editions(
     made, notebook = {}, nbformat.reads(executed, 4)
     for edition in _EDITIONS:
         page = _Page(app, trees, docname, edition)
-        # JupyterLite has no server to join an output's lines again.
-        text = nbformat.writes(page.notebook(notebook), split_lines=edition != "browser")
+        faults: dict[str, Any] = {}
+        text = nbformat.writes(
+            page.notebook(notebook),
+            capture_validation_error=faults,
+            # JupyterLite has no server to join an output's lines again.
+            split_lines=edition != "browser",
+        )
+        if fault := faults.get("ValidationError"):  # nbformat itself would only log it
+            raise ExtensionError(f"the {edition} notebook of {docname} is invalid: {fault.message}")
         made[edition] = text, [path.relative_to(app.outdir).as_posix() for path in page.files]
     return made
 
