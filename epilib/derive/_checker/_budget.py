@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from importlib.util import find_spec
 from types import FrameType
@@ -49,7 +49,7 @@ _state = _State()
 def within(seconds: float, work: Callable[[], T]) -> T:
     """The result of ``work``, or `OutOfTime`. An enclosing limit still holds."""
     depth, precision = len(_state.deadlines), mpmath.mp.prec
-    with _quietly(), _alarm(outermost=depth == 0):
+    with nullcontext() if depth else _quietly(), _alarm(outermost=depth == 0):
         try:
             _state.deadlines.append(min([_clock() + seconds, *_state.deadlines]))
             return work()
