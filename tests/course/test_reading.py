@@ -67,10 +67,10 @@ def phrases(text):
     return {" ".join(words[i : i + 6]) for i in range(len(words) - 5)}
 
 
-def test_every_lecture_has_three_valid_notebooks(folders):
+def test_every_lecture_has_four_valid_notebooks(site, folders):
     assert len(PAGES) >= 24
     assert set(folders) == {"download", "student", "instructor"}
-    for folder in folders.values():
+    for folder in (*folders.values(), site / "run" / "files"):
         assert {path.name for path in folder.glob("*.ipynb")} == set(PAGES)
         for name in PAGES:
             nbformat.validate(read(folder / name))
@@ -98,6 +98,16 @@ def test_the_prose_and_its_numbers_and_citations_are_the_sites(site, folders, na
     numbers = [number.text.strip("()#") for number in article.select(".eqno")]
     tags = re.findall(r"\\tag\{(.*?)\}", markdown(folders["instructor"] / name))
     assert sorted(tags) == sorted(numbers)
+
+
+@each_page
+def test_the_formulas_in_the_prose_are_the_sources(folders, name):
+    prose = re.sub(r"(?s)```\{code-cell\}.*?```", "", PAGES[name].read_text(encoding="utf-8"))
+    prose = re.sub(r"(?ms)^(:{3,})\{slide\}.*?^\1$", "", prose)
+    formulas = re.findall(r"\$[^$]+\$", re.sub(r"`[^`\n]+`|\s", "", prose))
+    notebook = "".join(re.sub(r"(?m)^[> ]+", "", markdown(folders["instructor"] / name)).split())
+    assert formulas
+    assert [formula for formula in formulas if formula not in notebook] == []
 
 
 @each_page
@@ -132,10 +142,9 @@ def test_each_cited_work_is_listed(site, folders, name):
 
 
 @each_page
-def test_no_solution_reaches_the_student(folders, name):
+def test_no_solution_reaches_the_student(site, folders, name):
     source = PAGES[name].read_text(encoding="utf-8")
     solutions, rest = re.findall(SOLUTION, source), re.sub(SOLUTION, "", source)
-    questions = re.findall(r"^ *question\(", " ".join(solutions), re.M)
     # What a question asks for is the one part of a solution that the student is meant to see.
     asks = re.compile(r'ask=((?:\s*f?"[^"]*")+)')
     secret = phrases(asks.sub(" withheld ", " ".join(solutions))) - phrases(rest)
@@ -153,7 +162,7 @@ def test_no_solution_reaches_the_student(folders, name):
     answers = [cell for cell in code if "answer" in cell.metadata.get("tags", ())]
     places = [cell for cell in answers if "exercises.submit(" not in cell.source]
     assert len(places) == len(solutions)
-    assert len(answers) - len(places) >= len(questions)  # a loop may ask several
+    assert len(answers) - len(places) == len(on_site(site, name).select(".solution .question"))
     others = [c for c in code if c not in answers and "exercises.load(" not in c.source]
     assert len(others) == rest.count("{code-cell}")
 

@@ -72,7 +72,7 @@ def test_the_notebooks_run_on_the_wheel_and_keep_their_equation_numbers(course, 
         outputs = [output for cell in cells for output in cell.outputs]
         assert [o.text for o in outputs if o.get("name") == "stderr"] == [], name
         assert numbers(cells) == numbers(stored), name
-        has_explorer = any("explore(" in cell.source for cell in stored)
+        has_explorer = "primer" not in name
         assert any(WIDGET in output.get("data", ()) for output in outputs) == has_explorer, name
 
     names = [path.name for path in sorted((course / "student").glob("*.ipynb"))]
