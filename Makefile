@@ -13,7 +13,7 @@ ifdef SEED
 export EPILIB_SEED := $(value SEED)
 endif
 
-.PHONY: book serve course pdf preview test quick lint bench install-check lab setup pins clean
+.PHONY: book serve pyodide course pdf preview test quick lint bench install-check lab setup pins clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
@@ -22,6 +22,9 @@ book: $(READY)
 serve: $(READY)
 	@test -f _build/html/index.html || $(MAKE) book
 	$(BIN)/python -m epibook.browser.serve --host $(ADDRESS) --port $(PORT)
+
+pyodide: $(READY)
+	$(BIN)/python -m epibook.browser.fetch
 
 course: $(READY)
 	$(BIN)/jupyter-book build . --warningiserror --keep-going

@@ -16,12 +16,15 @@ concurrency: ${{ github.workflow }}-${{ github.ref }}
 jobs:
   build:
     runs-on: ubuntu-latest
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
+      # For the browser edition's bytecode and tests. The site works without them.
+      - run: make pyodide
+        continue-on-error: true
       - run: make lint book
       # Under CI=true the tests insist on reference data that may not be redistributed.
       - run: env -u CI make test

@@ -1,7 +1,8 @@
 """The browser edition: the notebooks in JupyterLite, on Pyodide. See ``docs/browser.md``.
 
 This package writes ``run/`` in the site. ``static`` is what runs in the reader's browser, and
-``kernel`` is the Python that runs there besides `epilib`.
+``kernel`` is the Python that runs there besides `epilib`. ``compiler`` runs in the build's own
+Pyodide.
 """
 
 import contextlib
@@ -16,7 +17,7 @@ from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 
 from epibook import notebooks
-from epibook.browser import _application, _packages, _runtime
+from epibook.browser import _application, _bytecode, _packages, _runtime
 
 FOLDER = "run"
 #: Names a folder of Pyodide's files, to be served from the site in place of the CDN.
@@ -28,7 +29,9 @@ def build(folder: Path, contents: Path, pyodide: Path | None, cache: Path) -> No
     _application.install(folder, cache)
     runtime = _runtime.install(folder, pyodide)
     archives = _packages.install(folder, cache)
-    _application.configure(folder, runtime, archives)
+    compiler = pyodide or (_runtime.FETCHED if _runtime.FETCHED.is_dir() else None)
+    bytecode = _bytecode.install(folder, compiler, archives[0])
+    _application.configure(folder, runtime, archives, bytecode)
     _application.publish(folder, contents)
 
 

@@ -82,9 +82,12 @@ def _add_to_head(page: Path, html: str) -> None:
     page.write_text(text.replace("</head>", f"{_BEGIN}{html}{_END}</head>", 1), encoding="utf-8")
 
 
-def configure(edition: Path, runtime: dict[str, Any], archives: list[Path]) -> None:
+def configure(
+    edition: Path, runtime: dict[str, Any], archives: list[Path], bytecode: list[Path]
+) -> None:
     files = {path.relative_to(edition).as_posix(): path.stat().st_size for path in archives}
-    _write_json(edition / "python.json", runtime | {"archives": files})
+    compiled = [path.relative_to(edition).as_posix() for path in bytecode]
+    _write_json(edition / "python.json", runtime | {"archives": files, "bytecode": compiled})
 
     config = json.loads((edition / _CONFIG).read_text(encoding="utf-8"))
     data = config["jupyter-config-data"]

@@ -1,10 +1,13 @@
 """A small book with its browser edition, served under a sub-path, and a reader to use it."""
 
+import hashlib
+import json
 import os
 import re
 import shutil
 import tempfile
 import threading
+import zipfile
 from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -29,6 +32,37 @@ def pyodide(root):
         reason = f"no Pyodide at {folder}; EPILIB_TEST_PYODIDE can name its folder"
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
     return folder
+
+
+@pytest.fixture
+def runtime(tmp_path):
+    """An imitation of Pyodide's folder."""
+    folder = tmp_path / "source"
+    folder.mkdir()
+    digest = hashlib.sha256(b"wheel").hexdigest()
+    lock = {
+        name: {"file_name": f"{name}.whl", "sha256": digest, "depends": ["six"]}
+        for name in (*_runtime.PACKAGES, "six", "unused")
+    }
+    for name in (*_runtime.CORE, *(package["file_name"] for package in lock.values())):
+        (folder / name).write_bytes(b"wheel")
+    (folder / "pyodide-lock.json").write_text(json.dumps({"packages": lock}))
+    (folder / "pyodide.mjs").write_text(f'version="{_runtime.VERSION}"')
+    return folder
+
+
+@pytest.fixture
+def damage():
+    """Changes one byte of an archive, inside the one member whose name holds some text."""
+
+    def change(path, text):
+        with zipfile.ZipFile(path) as archive:
+            (member,) = [info for info in archive.infolist() if text in info.filename]
+        data = bytearray(path.read_bytes())
+        data[member.header_offset + 30 + len(member.filename) + member.compress_size // 2] ^= 1
+        path.write_bytes(data)
+
+    return change
 
 
 @pytest.fixture(scope="session")
@@ -72,6 +106,7 @@ class Host:
 
     def __init__(self):
         self.folder, self.not_downloads = None, []
+        self.held = {}  # a file's name, and the event that lets it go
         host = self
 
         class Handler(serve.Handler):
@@ -83,6 +118,8 @@ class Host:
 
             def translate_path(self, path):
                 path = urlsplit(path).path
+                if event := host.held.get(path.rpartition("/")[2]):
+                    event.wait(300)
                 self.directory = str(host.folder)
                 inside = path.removeprefix("/book") if path.startswith("/book/") else "/missing"
                 return super().translate_path(inside)
@@ -152,6 +189,17 @@ class Reader:
         self.page.keyboard.insert_text(code)
         self.page.keyboard.press("Control+Enter" if run else "Escape")
         return cell
+
+    def result(self, holding, code):
+        """What some code prints, or its traceback."""
+        cell = self.edit(holding, f"{code}\nprint('Done.')  # {holding}")
+        cell.locator(".jp-OutputArea").filter(has_text="Done.").or_(
+            cell.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+        ).first.wait_for()
+        self.wait()
+        text = cell.locator(".jp-OutputArea").inner_text()
+        self.page.evaluate("jupyterapp.commands.execute('notebook:clear-cell-output')")
+        return text.strip().removesuffix("Done.").strip()
 
     def drop(self, name, data):
         self.page.evaluate(

@@ -1,6 +1,5 @@
 """What the build writes, and the Python that it ships, without a browser."""
 
-import hashlib
 import importlib.util
 import json
 import re
@@ -119,23 +118,6 @@ def test_cells_see_names_in_the_order_of_the_page():
     assert names["n"] == 9 and "x" not in names
 
 
-@pytest.fixture
-def runtime(tmp_path):
-    """An imitation of Pyodide's folder."""
-    folder = tmp_path / "source"
-    folder.mkdir()
-    digest = hashlib.sha256(b"wheel").hexdigest()
-    lock = {
-        name: {"file_name": f"{name}.whl", "sha256": digest, "depends": ["six"]}
-        for name in (*_runtime.PACKAGES, "six", "unused")
-    }
-    for name in (*_runtime._CORE, *(package["file_name"] for package in lock.values())):
-        (folder / name).write_bytes(b"wheel")
-    (folder / "pyodide-lock.json").write_text(json.dumps({"packages": lock}))
-    (folder / "pyodide.mjs").write_text(f'version="{_runtime.VERSION}"')
-    return folder
-
-
 def test_only_what_is_needed_is_copied_and_a_default_build_removes_it(runtime, tmp_path):
     assert _runtime.install(tmp_path, runtime)["pyodide"] == "pyodide/"
     copied = {path.name for path in (tmp_path / "pyodide").iterdir()}
@@ -157,7 +139,7 @@ def test_only_what_is_needed_is_copied_and_a_default_build_removes_it(runtime, t
 )
 def test_a_bad_folder_is_refused_with_the_remedy(runtime, name, text, message):
     (runtime / name).write_text(text) if text else (runtime / name).unlink()
-    with pytest.raises(ValueError, match=f"{message}.*Unpack pyodide-"):
+    with pytest.raises(ValueError, match=f"{message}.*make pyodide.*unpack pyodide-"):
         _runtime.needed_files(runtime)
 
 

@@ -48,6 +48,17 @@ def test_a_damaged_file_is_reported(new_reader, small_book, rebuild, pyodide, na
     assert message in reader.note("failure").inner_text()
 
 
+def test_a_damaged_file_in_the_sites_own_packages_is_named(
+    new_reader, small_book, rebuild, pyodide, damage
+):
+    html = rebuild(small_book / "html", pyodide)
+    damage(html / "run/packages/epilib.zip", "epibook_order.py")
+    reader = new_reader(html)
+    reader.open(NAME)
+    message = reader.note("failure").inner_text()
+    assert "was damaged" in message and "epibook_order.py" in message
+
+
 def test_a_missing_script_is_reported(new_reader, small_book, rebuild):
     html = rebuild(small_book / "html")
     (html / "run/build/notebooks/bundle.js").unlink()

@@ -39,18 +39,6 @@ def shows(cell, text):
     return True
 
 
-def result(reader, holding, code):
-    """What some code prints, or its traceback."""
-    cell = reader.edit(holding, f"{code}\nprint('Done.')  # {holding}")
-    cell.locator(".jp-OutputArea").filter(has_text="Done.").or_(
-        cell.locator("[data-mime-type='application/vnd.jupyter.stderr']")
-    ).first.wait_for()
-    reader.wait()
-    text = cell.locator(".jp-OutputArea").inner_text()
-    reader.page.evaluate("jupyterapp.commands.execute('notebook:clear-cell-output')")
-    return text.strip().removesuffix("Done.").strip()
-
-
 class TestTheDefaultEdition:
     def test_nothing_loads_before_the_link_and_then_only_pyodide_comes_from_outside(self, student):
         assert student.before_the_link == []
@@ -91,7 +79,7 @@ class TestTheDefaultEdition:
             "from epilib.readers import read_cases\n"
             'print(list(read_cases("my cases.xlsx")), open("100_-2.csv", "rb").read().hex())'
         )
-        assert result(student, "Your code", code) == f"[3, 5] {SHIFT_JIS.hex()}"
+        assert student.result("Your code", code) == f"[3, 5] {SHIFT_JIS.hex()}"
         assert student.host.not_downloads == []
         assert student.outside == outside
 
@@ -104,7 +92,7 @@ class TestTheDefaultEdition:
             'rates, people = datasets.contacts("KEN")\n'
             "print(rates.iloc[3, 4], people.iloc[-1])"
         )
-        assert result(student, "Your code", code) == f"{rates.iloc[3, 4]} {people.iloc[-1]}"
+        assert student.result("Your code", code) == f"{rates.iloc[3, 4]} {people.iloc[-1]}"
 
     def test_a_check_that_runs_too_long_is_stopped(self, student):
         code = (
@@ -113,17 +101,12 @@ class TestTheDefaultEdition:
             "def endless():\n    while True: step()\n"
             "print(attempt(0.2, endless))"
         )
-        assert result(student, "Your code", code) == "None"
+        assert student.result("Your code", code) == "None"
 
-    def test_a_second_visit_uses_the_first_ones_bytecode(self, student):
-        student.open("1-2-totals.ipynb")
-        student.wait()
-        code = (
-            "import sys\ncompiled = []\n"
-            "sys.addaudithook(lambda event, a: event == 'compile' and compiled.append(str(a[1])))\n"
-            "import sympy\nprint([name for name in compiled if name.startswith('/lib')])"
-        )
-        assert result(student, "second =", code) == "[]"
+    def test_a_crash_is_reported_and_the_cell_does_not_wait(self, student):
+        cell = student.edit("Your code", "import os\nos.abort()")
+        assert "Python has crashed" in student.note("failure").inner_text()
+        cell.locator(".jp-InputPrompt").filter(has_not_text="*").wait_for()
 
 
 class TestAClassroom:
@@ -141,16 +124,16 @@ class TestAClassroom:
     def test_a_dropped_file_is_read(self, pupil):
         pupil.drop("cases.csv", SHIFT_JIS)
         code = 'print(open("cases.csv", "rb").read().hex())'
-        assert result(pupil, "second =", code) == SHIFT_JIS.hex()
+        assert pupil.result("second =", code) == SHIFT_JIS.hex()
 
     def test_a_cell_sees_a_name_as_it_was_above_and_not_as_it_is_below(self, pupil):
-        assert result(pupil, "second =", "print(first)") == "1"
+        assert pupil.result("second =", "print(first)") == "1"
 
     def test_after_a_restart_a_cell_has_the_files_and_the_cells_above(self, pupil):
         pupil.drop("kept.txt", b"kept")
-        assert result(pupil, "second =", "first = 50") == ""
+        assert pupil.result("second =", "first = 50") == ""
         pupil.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
-        assert result(pupil, "second =", 'print(first, open("kept.txt").read())') == "1 kept"
+        assert pupil.result("second =", 'print(first, open("kept.txt").read())') == "1 kept"
 
     def test_nothing_is_asked_of_any_other_host(self, pupil):
         assert pupil.outside == []

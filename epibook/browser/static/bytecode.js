@@ -1,7 +1,6 @@
-// Keeps Python's compiled modules from one visit to the next. Losing them costs only time.
-//
-// Python accepts bytecode if it records the size and time of its source. Each source is given its
-// checksum for a time, so a new release recompiles exactly the files that it changed.
+// Python's compiled modules: those that the build made, and those kept from an earlier visit.
+// Losing either costs only time.
+import { list, mount } from "./unzip.js";
 
 export const FOLDER = "/bytecode";
 const [DATABASE, STORE] = ["epibook-bytecode", "modules"];
@@ -26,6 +25,25 @@ export const recall = () =>
   open("readonly")
     .then((store) => result(store.getAll()))
     .catch(() => []);
+
+let Module;
+const built = [];
+const place = (files) => mount(Module, FOLDER, files, () => 0);
+
+/** Take one of the build's archives, before Python has started or after. */
+export async function add(archive) {
+  const files = list(await archive.arrayBuffer());
+  if (Module) place(files);
+  else built.push(...files);
+}
+
+/** The build's modules go last, since a kept one may be of an earlier release. */
+export function restore(python, kept) {
+  Module = python;
+  Module.FS.mkdirTree(`${FOLDER}/lib`); // or Python would make it in the reader's folder
+  const files = kept.map(({ path, bytes }) => ({ name: path.slice(FOLDER.length + 1), bytes }));
+  place([...files, ...built]);
+}
 
 function* walk(FS, folder) {
   for (const name of FS.readdir(folder).filter((name) => !name.startsWith("."))) {

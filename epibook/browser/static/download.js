@@ -52,6 +52,18 @@ async function verified(blob, { file_name, sha256 }) {
   throw new Error(`${file_name} was damaged on its way`);
 }
 
+const bytecode = [];
+
+/** Nothing waits for these, so on a slow line Python compiles for itself. */
+async function fetchBytecode(names) {
+  for (const name of names) {
+    const response = await fetch(new URL(name, ROOT), { cache: "no-cache" });
+    if (!response.ok) continue;
+    bytecode.push(await response.blob());
+    channel.postMessage({ type: "bytecode", archive: bytecode.at(-1) });
+  }
+}
+
 async function fetchAll() {
   let [received, total] = [0, PYODIDE_BYTES];
   const onBytes = (bytes) => {
@@ -83,6 +95,7 @@ async function fetchAll() {
     fromPyodide("python_stdlib.zip"),
     Promise.all(Object.keys(settings.archives).map(fromSite)),
   ]);
+  fetchBytecode(settings.bytecode ?? []).catch(console.warn);
   return { base: base.href, lock, names, wasm, stdlib, archives: [...wheels, ...archives] };
 }
 
@@ -113,7 +126,10 @@ channel.onmessage = async ({ data }) => {
   const advice = "Close other tabs and try again, or use a current Chrome, Edge or Firefox.";
   clearTimeout(watchdog);
   if (data.type === "failed") fail(`Python could not start. ${advice}`, data.cause);
+  if (data.type === "damaged") fail("A package was damaged on its way. Try again.", data.cause);
+  if (data.type === "crashed") fail("Python has crashed. Try again.", data.cause);
   if (data.type === "starting") {
+    for (const archive of bytecode) channel.postMessage({ type: "bytecode", archive });
     const files = await download().catch(() => null);
     channel.postMessage({ type: "files", files });
     clearTimeout(watchdog);

@@ -1,38 +1,28 @@
 // Takes the place of pyodide.mjs in the kernel's worker, and starts Pyodide with every package.
 import * as bytecode from "./bytecode.js";
-import { unzip } from "./unzip.js";
+import { list, mount } from "./unzip.js";
 
 const EMPTY_ZIP = new Uint8Array([0x50, 0x4b, 5, 6, ...Array(18).fill(0)]);
-const isUsed = (name) => !/(^|\/)tests\/|\.(pyi|pxd|pyx|h|a)$/.test(name);
 
-function writer(FS) {
-  const made = new Set();
-  return (path, bytes, time) => {
-    const folder = path.slice(0, path.lastIndexOf("/"));
-    if (!made.has(folder)) FS.mkdirTree(folder);
-    made.add(folder);
-    FS.writeFile(path, bytes, { canOwn: true });
-    FS.utime(path, time, time);
-  };
-}
+const open = async (blob) => list(await blob.arrayBuffer());
 
-async function start({ base, lock, names, wasm, stdlib, archives }, options) {
-  const [{ loadPyodide }, { default: createPyodideModule }, kept, standard, ...packages] =
+async function start({ base, lock, names, wasm, stdlib, archives }, options, report) {
+  const [{ loadPyodide }, { default: create }, kept, standard, ...packages] =
     await Promise.all([
       import(`${base}pyodide.mjs`),
       import(`${base}pyodide.asm.mjs`),
       bytecode.recall(),
-      unzip(stdlib, () => true), // Python keeps no bytecode for what it imports from an archive
-      ...archives.map((archive) => unzip(archive, isUsed)),
+      open(stdlib), // Python keeps no bytecode for what it imports from an archive
+      ...archives.map(open),
     ]);
+  let Module;
+  const createPyodideModule = (settings) => create((Module = settings));
   const fsInit = (FS, { sitePackages }) => {
-    const write = writer(FS);
-    const unpack = (files, folder) =>
-      files.forEach(({ name, crc, bytes }) => write(`${folder}/${name}`, bytes, (crc >>> 1) * 1000));
-    unpack(standard, sitePackages.replace("/site-packages", ""));
-    unpack(packages.flat(), sitePackages);
-    FS.mkdirTree(`${bytecode.FOLDER}/lib`); // or Python would make it in the reader's folder
-    kept.forEach(({ path, bytes }) => write(path, bytes, 0));
+    // Python compiles a module again if it cannot read its bytecode.
+    Module.onDamage = (name) => name.endsWith(".pyc") || report("damaged", name);
+    mount(Module, sitePackages.replace("/site-packages", ""), standard);
+    mount(Module, sitePackages, packages.flat());
+    bytecode.restore(Module, kept);
   };
 
   // Pyodide would wait for ever on a binary that fails. It fetches its own, from the browser's
@@ -65,27 +55,37 @@ async function start({ base, lock, names, wasm, stdlib, archives }, options) {
       pyodide.loadedPackages[name] = "default channel";
     }
   }
+  // The kernel's own handler only logs a crash, and leaves the cell running for ever.
+  let log;
+  Object.defineProperty(pyodide._api, "on_fatal", {
+    get: () => (error) => (report("crashed", error), log?.(error)),
+    set: (handler) => (log = handler),
+  });
   pyodide.pyimport("epibook_startup").start();
   return pyodide;
 }
 
 export async function loadPyodide({ channelName, ...options }) {
   const channel = new BroadcastChannel(channelName);
+  const report = (type, cause) => channel.postMessage({ type, cause: String(cause) });
+  let pyodide;
   const files = await new Promise((resolve) => {
-    channel.onmessage = ({ data }) => data.type === "files" && resolve(data.files);
+    channel.onmessage = ({ data }) => {
+      if (data.type === "files") resolve(data.files);
+      if (data.type === "bytecode") bytecode.add(data.archive).catch(console.warn);
+      if (!pyodide) return;
+      if (data.type === "idle") pyodide.pyimport("epibook_startup").compile_the_rest();
+      if (["ran", "idle"].includes(data.type)) bytecode.keep(pyodide.FS).catch(console.warn);
+    };
     channel.postMessage({ type: "starting" });
   });
   if (!files) throw new Error("Python could not be fetched");
   try {
-    const pyodide = await start(files, options);
-    channel.onmessage = ({ data }) => {
-      if (data.type === "idle") pyodide.pyimport("epibook_startup").compile_the_rest();
-      if (["ran", "idle"].includes(data.type)) bytecode.keep(pyodide.FS).catch(console.warn);
-    };
+    pyodide = await start(files, options, report);
     channel.postMessage({ type: "started" });
     return pyodide;
   } catch (error) {
-    channel.postMessage({ type: "failed", cause: String(error) });
+    report("failed", error);
     throw error;
   }
 }
