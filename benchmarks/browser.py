@@ -1,7 +1,8 @@
 """From following a link to a lecture's first check: the browser edition, and a plain JupyterLite.
 
-Both have the same interface, Pyodide, packages and notebook, from one local server. The plain one
+All have the same interface, Pyodide, packages and notebook, from one local server. The plain one
 loads the packages with Pyodide's installer, and is told to run the notebook as soon as it opens.
+The editions take turns, each with a new profile, and a time is the median of their rounds.
 This needs the built site, Chromium, and Pyodide's files: see ``docs/browser.md``.
 """
 
@@ -10,6 +11,7 @@ import hashlib
 import json
 import os
 import shutil
+import statistics
 import sys
 import tempfile
 import threading
@@ -28,6 +30,7 @@ from epibook.browser import _application, _packages, _runtime, serve
 ROOT = Path(__file__).resolve().parents[1]
 SITE = Path(os.environ.get("EPILIB_TEST_SITE", ROOT / "_build" / "html"))
 PYODIDE = Path(os.environ.get("EPILIB_TEST_PYODIDE", ROOT / ".venv" / ".pyodide"))
+ROUNDS = 3
 NOTEBOOK = "1-1-growth.ipynb"
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
@@ -76,6 +79,15 @@ def build_plain(folder: Path, archives: list[Path]) -> None:
     (folder / "jupyter-lite.json").write_text(json.dumps(config), encoding="utf-8")
 
 
+def build_without_bytecode(folder: Path, book: Path) -> None:
+    """What a build makes when it has none of Pyodide's files."""
+    shutil.copytree(book, folder, ignore=shutil.ignore_patterns("bytecode"))
+    settings = json.loads((folder / "python.json").read_text(encoding="utf-8"))
+    if not settings["bytecode"]:
+        raise AssertionError("the build compiled no bytecode")
+    (folder / "python.json").write_text(json.dumps(settings | {"bytecode": []}), encoding="utf-8")
+
+
 def processor_times() -> dict[int, float]:
     """That of each of Chromium's processes, by its id."""
     used = {}
@@ -107,22 +119,28 @@ def rows() -> Iterator[Row]:
     if not (chromium and PYODIDE.is_dir() and (SITE / "run").is_dir()):
         print(f"Skipped. It needs Chromium, {SITE / 'run'} and {PYODIDE}", file=sys.stderr)
         return
-    times = {}
+    times = {edition: [] for edition in ("book", "plain", "uncompiled")}
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
         folder = Path(name)
         browser.build(folder / "book", SITE / "run" / "files", PYODIDE, folder / "cache")
         build_plain(folder / "plain", list((folder / "book" / "packages").iterdir()))
+        build_without_bytecode(folder / "uncompiled", folder / "book")
         server = serve.Server(("127.0.0.1", 0), partial(serve.Handler, directory=name))
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        for edition in ("book", "plain"):
+        for n, edition in enumerate([*times] * ROUNDS):
             with playwright.chromium.launch_persistent_context(
-                folder / f"{edition}-profile", executable_path=chromium, args=FLAGS
+                folder / f"profile-{n}", executable_path=chromium, args=FLAGS
             ) as context:
                 context.set_default_timeout(900_000)
                 page, base = context.new_page(), f"http://127.0.0.1:{server.server_port}"
-                times[edition] = [visit(page, base, edition) for _ in range(2)]
+                times[edition].append([visit(page, base, edition) for _ in range(2)])
         server.shutdown()
-    for n, which in enumerate(("first", "second")):
-        for k, clock in enumerate(("elapsed", "processor")):
-            work = f"Lecture 1.1's first check in the browser, {which} visit, {clock} time"
-            yield race(work, "plain JupyterLite", times["book"][n][k], times["plain"][n][k], 2)
+    for edition, note in (("book", ""), ("uncompiled", ", with no bytecode from the build")):
+        for n, which in enumerate(("first", "second")):
+            for k, clock in enumerate(("elapsed", "processor")):
+                ours, theirs = (
+                    statistics.median(visits[n][k] for visits in times[name])
+                    for name in (edition, "plain")
+                )
+                work = f"Lecture 1.1's first check in the browser, {which} visit, {clock} time"
+                yield race(work + note, "plain JupyterLite", ours, theirs, 2)
