@@ -42,7 +42,7 @@ async function get(url, onBytes, options) {
   }
 }
 
-/** Without a secure context there is no digest, and unzip.js has only the archive's own sizes. */
+/** Without a secure context there is no digest, and only unzip.js checks each file. */
 async function verified(blob, { file_name, sha256 }) {
   if (!crypto.subtle) return blob;
   const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", await blob.arrayBuffer()));
