@@ -11,7 +11,6 @@ import hashlib
 import json
 import os
 import shutil
-import statistics
 import sys
 import tempfile
 import threading
@@ -19,7 +18,9 @@ import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
+import numpy as np
 import psutil
 from playwright.sync_api import Page, sync_playwright
 
@@ -31,6 +32,8 @@ ROOT = Path(__file__).resolve().parents[1]
 SITE = Path(os.environ.get("EPILIB_TEST_SITE", ROOT / "_build" / "html"))
 PYODIDE = Path(os.environ.get("EPILIB_TEST_PYODIDE", ROOT / ".venv" / ".pyodide"))
 ROUNDS = 3
+MEGABITS = 25
+NOTES = {"book": "", "uncompiled": ", with no bytecode from the build"}
 NOTEBOOK = "1-1-growth.ipynb"
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
@@ -43,6 +46,20 @@ FIRST_CHECK = """() => {
   const cell = cells.find(c => c.type === "code" && /\\bcheck\\(/.test(c.sharedModel.source));
   return cell.executionCount && cell.outputs.length && cell.outputs.get(0).type;
 }"""
+
+
+class SlowLine(serve.Handler):
+    """All downloads share one line."""
+
+    lock, free_at = threading.Lock(), 0.0
+
+    def copyfile(self, source: BinaryIO, outputfile: BinaryIO) -> None:
+        while chunk := source.read(2**16):
+            with self.lock:
+                start = max(SlowLine.free_at, time.monotonic())
+                SlowLine.free_at = end = start + 8 * len(chunk) / (MEGABITS * 1e6)
+            time.sleep(max(0, end - time.monotonic()))
+            outputfile.write(chunk)
 
 
 def build_plain(folder: Path, archives: list[Path]) -> None:
@@ -114,33 +131,51 @@ def visit(page: Page, base: str, edition: str) -> list[float]:
     return spent
 
 
+@contextlib.contextmanager
+def served(folder: Path, handler: type[serve.Handler]) -> Iterator[str]:
+    with serve.Server(("127.0.0.1", 0), partial(handler, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def medians(chromium: str, base: str, visits: int) -> dict[str, np.ndarray]:
+    """Each edition's times, by visit and then by clock."""
+    times = {edition: [] for edition in ("plain", *NOTES)}
+    with sync_playwright() as playwright:
+        for edition in [*times] * ROUNDS:
+            with (
+                tempfile.TemporaryDirectory() as profile,
+                playwright.chromium.launch_persistent_context(
+                    profile, executable_path=chromium, args=FLAGS
+                ) as context,
+            ):
+                context.set_default_timeout(900_000)
+                page = context.new_page()
+                times[edition].append([visit(page, base, edition) for _ in range(visits)])
+    return {edition: np.median(rounds, axis=0) for edition, rounds in times.items()}
+
+
 def rows() -> Iterator[Row]:
     chromium = shutil.which("chromium") or shutil.which("google-chrome")
     if not (chromium and PYODIDE.is_dir() and (SITE / "run").is_dir()):
         print(f"Skipped. It needs Chromium, {SITE / 'run'} and {PYODIDE}", file=sys.stderr)
         return
-    times = {edition: [] for edition in ("book", "plain", "uncompiled")}
-    with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
+    with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         browser.build(folder / "book", SITE / "run" / "files", PYODIDE, folder / "cache")
         build_plain(folder / "plain", list((folder / "book" / "packages").iterdir()))
         build_without_bytecode(folder / "uncompiled", folder / "book")
-        server = serve.Server(("127.0.0.1", 0), partial(serve.Handler, directory=name))
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        for n, edition in enumerate([*times] * ROUNDS):
-            with playwright.chromium.launch_persistent_context(
-                folder / f"profile-{n}", executable_path=chromium, args=FLAGS
-            ) as context:
-                context.set_default_timeout(900_000)
-                page, base = context.new_page(), f"http://127.0.0.1:{server.server_port}"
-                times[edition].append([visit(page, base, edition) for _ in range(2)])
-        server.shutdown()
-    for edition, note in (("book", ""), ("uncompiled", ", with no bytecode from the build")):
-        for n, which in enumerate(("first", "second")):
-            for k, clock in enumerate(("elapsed", "processor")):
-                ours, theirs = (
-                    statistics.median(visits[n][k] for visits in times[name])
-                    for name in (edition, "plain")
-                )
-                work = f"Lecture 1.1's first check in the browser, {which} visit, {clock} time"
-                yield race(work + note, "plain JupyterLite", ours, theirs, 2)
+        with served(folder, serve.Handler) as base:
+            local = medians(chromium, base, visits=2)
+        with served(folder, SlowLine) as base:
+            slow = medians(chromium, base, visits=1)
+    cases = [
+        (f"{which} visit, {clock} time", local, (n, k))
+        for n, which in enumerate(("first", "second"))
+        for k, clock in enumerate(("elapsed", "processor"))
+    ] + [(f"first visit at {MEGABITS} Mbit/s, elapsed time", slow, (0, 0))]
+    for edition, note in NOTES.items():
+        for case, times, index in cases:
+            work = f"Lecture 1.1's first check in the browser, {case}{note}"
+            yield race(work, "plain JupyterLite", times[edition][index], times["plain"][index], 2)
