@@ -15,14 +15,14 @@ globalThis.TextEncoder = class {
   encode = (text) => Uint8Array.from(unescape(encodeURIComponent(text)), (c) => c.charCodeAt(0));
 };
 
-/** Lay the archives out as static/worker.js does, run the script, and return the files it names. */
+/** Lay the archives out, run the script, and return the files it names. */
 async function compile(archives, lock, script) {
   let Module;
   const pyodide = await loadPyodide({
     createPyodideModule: (settings) => _createPyodideModule((Module = settings)),
     fsInit(FS, { sitePackages }) {
-      mount(Module, sitePackages.replace("/site-packages", ""), list(files["python_stdlib.zip"]));
-      mount(Module, sitePackages, archives.flatMap((name) => list(files[name])));
+      const open = (name) => list(files[name]);
+      mountSources(Module, sitePackages, open("python_stdlib.zip"), archives.map(open));
       FS.mkdirTree("/bytecode/lib");
     },
     env: { PYTHONPYCACHEPREFIX: "/bytecode" },

@@ -77,3 +77,9 @@ export function mount(Module, folder, files, time = ({ crc }) => (crc >>> 1) * 1
     Object.assign(node, { usedBytes: bytes?.length ?? file.size, mtime: time(file) });
   }
 }
+
+/** Bytecode is filed under its source's path, so the build and the browser share this layout. */
+export function mountSources(Module, sitePackages, standard, packages) {
+  mount(Module, sitePackages.replace("/site-packages", ""), standard);
+  mount(Module, sitePackages, packages.flat());
+}

@@ -1,6 +1,6 @@
 // Takes the place of pyodide.mjs in the kernel's worker, and starts Pyodide with every package.
 import * as bytecode from "./bytecode.js";
-import { list, mount } from "./unzip.js";
+import { list, mountSources } from "./unzip.js";
 
 const EMPTY_ZIP = new Uint8Array([0x50, 0x4b, 5, 6, ...Array(18).fill(0)]);
 
@@ -20,8 +20,7 @@ async function start({ base, lock, names, wasm, stdlib, archives }, options, rep
   const fsInit = (FS, { sitePackages }) => {
     // Python compiles a module again if it cannot read its bytecode.
     Module.onDamage = (name) => name.endsWith(".pyc") || report("damaged", name);
-    mount(Module, sitePackages.replace("/site-packages", ""), standard);
-    mount(Module, sitePackages, packages.flat());
+    mountSources(Module, sitePackages, standard, packages);
     bytecode.restore(Module, kept);
   };
 
