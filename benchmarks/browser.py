@@ -16,7 +16,6 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -131,14 +130,6 @@ def visit(page: Page, base: str, edition: str) -> list[float]:
     return spent
 
 
-@contextlib.contextmanager
-def served(folder: Path, handler: type[serve.Handler]) -> Iterator[str]:
-    with serve.Server(("127.0.0.1", 0), partial(handler, directory=folder)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
-
-
 def medians(chromium: str, base: str, visits: int) -> dict[str, np.ndarray]:
     """Each edition's times, by visit and then by clock."""
     times = {edition: [] for edition in ("plain", *NOTES)}
@@ -166,9 +157,9 @@ def rows() -> Iterator[Row]:
         browser.build(folder / "book", SITE / "run" / "files", PYODIDE, folder / "cache")
         build_plain(folder / "plain", list((folder / "book" / "packages").iterdir()))
         build_without_bytecode(folder / "uncompiled", folder / "book")
-        with served(folder, serve.Handler) as base:
+        with serve._served(folder) as base:
             local = medians(chromium, base, visits=2)
-        with served(folder, SlowLine) as base:
+        with serve._served(folder, SlowLine) as base:
             slow = medians(chromium, base, visits=1)
     cases = [
         (f"{which} visit, {clock} time", local, (n, k))

@@ -6,15 +6,14 @@ may name the built site of another commit, to race against.
 
 import os
 import shutil
-import threading
 from collections.abc import Iterator
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from http.server import SimpleHTTPRequestHandler
 from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks._timing import Row, budget, race
+from epibook.browser import serve
 
 SITE = Path(__file__).resolve().parents[1] / "_build" / "html"
 PAGE = "chapters/1-contacts/1-growth.html"
@@ -33,15 +32,13 @@ class Quiet(SimpleHTTPRequestHandler):
 
 
 def seconds_to_read(browser: Browser, site: Path) -> float:
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=site)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+    with serve._served(site, Quiet) as address:
         page = browser.new_page()
         page.context.new_cdp_session(page).send("Network.emulateNetworkConditions", NETWORK)
-        page.goto(f"http://127.0.0.1:{server.server_port}/{PAGE}", wait_until="commit")
+        page.goto(f"{address}/{PAGE}", wait_until="commit")
         elapsed = page.wait_for_function(READABLE, timeout=120_000).json_value() / 1000
         page.wait_for_load_state(timeout=120_000)
         page.close()
-        server.shutdown()
     return float(elapsed)
 
 

@@ -4,7 +4,6 @@ import json
 import shutil
 import threading
 import zipfile
-from functools import partial
 
 import pytest
 
@@ -133,10 +132,8 @@ def test_a_package_that_pyodide_cannot_import_is_named(pyodide, tmp_path, monkey
 @pytest.fixture
 def cdn(runtime, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with serve.Server(("127.0.0.1", 0), partial(serve.Handler, directory=runtime)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
+    with serve._served(runtime) as address:
+        yield address
 
 
 def contents(folder):

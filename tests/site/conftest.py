@@ -1,9 +1,9 @@
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from http.server import SimpleHTTPRequestHandler
 from pathlib import Path, PurePath
 
 import pytest
+
+from epibook.browser import serve
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = sorted(
@@ -32,10 +32,8 @@ class QuietHandler(SimpleHTTPRequestHandler):
 
 @pytest.fixture(scope="module")
 def served(site):
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=site)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
+    with serve._served(site, QuietHandler) as address:
+        yield address
 
 
 @pytest.fixture
