@@ -20,9 +20,12 @@ THIN = """() => {
     seen.has(kind) ? span.remove() : seen.add(kind);
   }
 }"""
+# Folded code fades in. axe would measure it half drawn, or pass over it while it is transparent.
+STILL = "*, ::before, ::after { transition: none !important; animation: none !important }"
 UNFOLD = """() => {
   document.querySelectorAll('.toggle-hidden').forEach(e => e.classList.remove('toggle-hidden'));
   document.querySelectorAll('article details').forEach(e => e.open = true);
+  return document.getAnimations().length;
 }"""
 SHIFT = """() => new Promise(done => {
   let total = 0;
@@ -117,19 +120,32 @@ def test_the_front_page_opens_on_its_explorer(visit, served):
     assert readouts["y"] + readouts["height"] < 800
 
 
-def test_axe_finds_no_violation_in_either_theme(visit, served, name):
-    page, _ = visit(served, name)
-    page.add_style_tag(content="* { transition: none !important }")
+def violations(page):
+    """What axe finds in both themes, with everything unfolded."""
+    page.add_style_tag(content=STILL)
     page.evaluate(THIN)
-    page.evaluate(UNFOLD)
+    still_moving = page.evaluate(UNFOLD)
+    assert still_moving == 0
     found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     colours = {"resultTypes": ["violations"], "runOnly": ["color-contrast", "link-in-text-block"]}
     found += Axe().run(page, options=colours).response["violations"]
-    faults = [
-        (v["id"], n["html"][:150], n["failureSummary"]) for v in found for n in v["nodes"][:3]
-    ]
-    assert faults == []
+    return [(v["id"], n["html"][:150], n["failureSummary"]) for v in found for n in v["nodes"][:3]]
+
+
+def test_axe_finds_no_violation_in_either_theme(visit, served, name):
+    page, _ = visit(served, name)
+    assert violations(page) == []
+
+
+@pytest.mark.parametrize(("theme", "colour"), [("light", "#bbbbbb"), ("dark", "#555555")])
+def test_axe_finds_faint_code_inside_a_fold(visit, served, theme, colour):
+    page, _ = visit(served, "chapters/index.html")
+    page.add_style_tag(
+        content=f"[data-theme={theme}] details.hide pre span {{ color: {colour} !important }}"
+    )
+    found = violations(page)
+    assert found and all(f"foreground color: {colour}" in summary for _, _, summary in found)
 
 
 def test_a_lecture_is_light_and_does_not_jump(visit, site, lecture):
