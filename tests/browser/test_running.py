@@ -57,10 +57,11 @@ class TestTheDefaultEdition:
     def test_a_slider_redraws(self, student):
         image = student.page.locator("img.widget-image")
         image.scroll_into_view_if_needed()
+        student.page.wait_for_function("image => image.naturalWidth", arg=image.element_handle())
         before = image.screenshot()
         student.page.locator(".noUi-handle").press("ArrowRight")
         student.page.get_by_text("End: 3 m").wait_for()
-        assert image.screenshot() != before
+        assert any(image.screenshot() != before for _ in range(50))  # it may follow the text
 
     def test_a_weaker_assumption_makes_the_check_fail(self, student):
         cell = student.edit("check(sp", 'x = sp.Symbol("x", real=True)\ncheck(sp.sqrt(x**2), x)')

@@ -42,4 +42,5 @@ def test_a_typed_search_lists_its_results(search):
     box.fill("基本再生産数")
     box.press("Enter")
     search.locator("#search-results a[href*='1-growth.html']").first.wait_for()
+    search.get_by_text("Search finished").wait_for()  # results are listed one at a time
     assert "Notation and glossary" in search.locator("#search-results").inner_text()
